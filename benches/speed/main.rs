@@ -1,0 +1,134 @@
+//! Auricle beside `sofar`'s `Renderer`, in one run and on the same SOFA file.
+//!
+//! `cargo bench` uses the exported `general` starter; `AURICLE_BENCH_SOFA` names another file.
+//! Words after `--` choose sections, as in `cargo bench -- peer`.
+
+mod accuracy;
+mod renderers;
+
+use auricle::internal::{FilterBank, Timing};
+use auricle::{Listener, MeasuredSet, Setup};
+use renderers::{Ours, Peer, Scene, race};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+fn beside_peer(setup: &Setup, sofa: &Path) {
+    println!("| Scene | Rate | Block | Auricle | sofar | Ratio |\n|---|---|---|---|---|---|");
+    let usual = Scene::default();
+    for (title, scene) in [
+        ("16 static", Scene { sources: 16, ..usual }),
+        ("64 static", usual),
+        ("64 moving", Scene { moving: 64, ..usual }),
+        (
+            "9.1.6, 48 moving objects, head turning",
+            Scene { moving: 48, is_head_turning: true, ..usual },
+        ),
+        ("64 static", Scene { block: 32, ..usual }),
+        ("64 static", Scene { block: 37, ..usual }),
+        ("64 static", Scene { block: 512, ..usual }),
+        ("64 static", Scene { rate: 96e3, ..usual }),
+        ("64 moving", Scene { rate: 96e3, moving: 64, ..usual }),
+    ] {
+        let [ours, peer] = race([&mut Ours::new(setup, scene), &mut Peer::new(sofa, scene)]);
+        println!(
+            "| {title} | {} kHz | {} | {ours:.2}% | {peer:.2}% | {:.1} |",
+            scene.rate / 1e3,
+            scene.block,
+            peer / ours
+        );
+    }
+}
+
+fn scaling(setup: &Setup) {
+    println!("| Sources | Playing | Silent |\n|---|---|---|");
+    for sources in [1, 4, 16, 64, 128] {
+        let [mut playing, mut silent] = [false, true]
+            .map(|is_silent| Ours::new(setup, Scene { sources, is_silent, ..Scene::default() }));
+        let [playing, silent] = race([&mut playing, &mut silent]);
+        println!("| {sources} | {playing:.3}% | {silent:.3}% |");
+    }
+}
+
+fn median_ms(mut work: impl FnMut()) -> f64 {
+    let mut times = [(); 15].map(|()| {
+        let start = Instant::now();
+        work();
+        start.elapsed()
+    });
+    times.sort();
+    times[7].as_secs_f64() * 1e3
+}
+
+fn regeneration(setup: &Setup) {
+    println!("| Regeneration at 48 kHz | Time |\n|---|---|");
+    let mut shaped = setup.listener.clone();
+    shaped.tuning.shape[0] = 1.0;
+    for (title, listener) in
+        [("`general`", Listener::default()), ("The SOFA file, with shape components", shaped)]
+    {
+        let time_ms = median_ms(|| {
+            drop(FilterBank::new(&listener.library().unwrap(), Timing::new(48e3).unwrap()))
+        });
+        println!("| {title} | {time_ms:.1} ms |");
+    }
+}
+
+/// Plays 9.1.6 while another thread regenerates the filters without a pause.
+fn block_times(setup: &Setup) {
+    let mut ours = Ours::new(setup, Scene { sources: 16, ..Scene::default() });
+    let (sender, updates) = std::sync::mpsc::sync_channel(1);
+    let (mut designer, mut setup) = (ours.designer.take().unwrap(), setup.clone());
+    let worker = std::thread::spawn(move || {
+        for step in 0.. {
+            setup.listener.head_width_mm = Some(120.0 + (step % 60) as f32);
+            if sender.send(designer.prepare(&setup).unwrap()).is_err() {
+                break;
+            }
+        }
+    });
+    let mut times_us = Vec::new();
+    while times_us.len() < 8000 {
+        let update = ours.engine.is_ready_for_update().then(|| updates.recv().unwrap());
+        let start = Instant::now();
+        let refused = update.and_then(|update| ours.engine.apply(update).err());
+        renderers::Renderer::next_block(&mut ours);
+        let retired = ours.engine.take_retired();
+        times_us.push(start.elapsed().as_secs_f64() * 1e6);
+        drop((refused, retired));
+    }
+    drop(updates);
+    worker.join().unwrap();
+    times_us.sort_by(f64::total_cmp);
+    let (mean_us, worst_us) = (times_us.iter().sum::<f64>() / 8000.0, times_us[7992]);
+    println!(
+        "Block time while Head Width is automated: mean {mean_us:.1} µs, 99.9th percentile {worst_us:.1} µs ({:.1} times)",
+        worst_us / mean_us
+    );
+}
+
+fn main() {
+    let folder = tempfile::tempdir().unwrap();
+    let sofa = std::env::var_os("AURICLE_BENCH_SOFA").map(PathBuf::from).unwrap_or_else(|| {
+        Listener::default().export_sofa(&folder.path().join("general.sofa"), 48e3).unwrap();
+        folder.path().join("general.sofa")
+    });
+    let mut setup = Setup::default();
+    setup.listener.sofa = Some(MeasuredSet::load(&sofa).unwrap());
+    let chosen: Vec<_> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let sections: [(&str, &dyn Fn()); _] = [
+        ("peer", &|| beside_peer(&setup, &sofa)),
+        ("shortening", &|| accuracy::shortening(&setup.listener)),
+        ("scaling", &|| scaling(&setup)),
+        ("regeneration", &|| regeneration(&setup)),
+        ("jitter", &|| block_times(&setup)),
+    ];
+    println!("Percentages are of one core. SOFA file: {}\n", sofa.file_name().unwrap().display());
+    for (_, section) in sections
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name))
+    {
+        section();
+        println!();
+    }
+}

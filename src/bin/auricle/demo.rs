@@ -1,0 +1,151 @@
+//! `auricle demo`: a synthesized 9.1.6 piece with three moving objects.
+
+use crate::playback::{PlaybackFlags, Programme};
+use crate::{Result, say};
+use auricle::internal::audio::AudioInfo;
+use auricle::{Bed, ChannelOrder, Direction, Engine, Layout, Source, Speaker};
+use std::f32::consts::TAU;
+use std::path::PathBuf;
+
+const RATE_HZ: u32 = 48_000;
+const BEAT_S: f32 = 0.5;
+const LENGTH_S: u32 = 20;
+
+/// The order in which the speakers chime: round the room, then round the ceiling.
+const TOUR: [Speaker; 15] = {
+    use Speaker::*;
+    [C, L, Lw, Ls, Lr, Rr, Rs, Rw, R, Ltf, Ltm, Ltr, Rtr, Rtm, Rtf]
+};
+const PENTATONIC_SEMITONES: [f32; 5] = [0.0, 3.0, 5.0, 7.0, 10.0];
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[arg(value_name = "OUT.wav")]
+    output: PathBuf,
+    #[command(flatten)]
+    playback: PlaybackFlags,
+}
+
+struct Demo {
+    info: AudioInfo,
+    bed: Bed,
+    frames_done: u32,
+    noise: fastrand::Rng,
+}
+
+fn note_hz(degree: usize) -> f32 {
+    220.0 * ((degree / 5) as f32 + PENTATONIC_SEMITONES[degree % 5] / 12.0).exp2()
+}
+
+fn struck(age_s: f32, decay_s: f32) -> f32 {
+    if (0.0..8.0 * decay_s).contains(&age_s) {
+        (age_s / 0.002).min(1.0) * (-age_s / decay_s).exp()
+    } else {
+        0.0
+    }
+}
+
+/// Starts bright, since the ear needs treble to tell heights apart.
+fn chime(age_s: f32, pitch_hz: f32, decay_s: f32) -> f32 {
+    let level = struck(age_s, decay_s);
+    if level == 0.0 {
+        return 0.0;
+    }
+    let phase = TAU * pitch_hz * age_s;
+    level * (phase + 3.0 * level * level * (3.0 * phase).sin()).sin()
+}
+
+impl Demo {
+    fn speaker_sample(&mut self, speaker: Speaker, time_s: f32) -> f32 {
+        let Some(turn) = TOUR.iter().position(|&other| other == speaker) else {
+            let age_s = time_s % (4.0 * BEAT_S);
+            return 0.1 * struck(age_s, 0.2) * (TAU * 55.0 * age_s).sin();
+        };
+        let age_s = (time_s - turn as f32 * BEAT_S) % (16.0 * BEAT_S);
+        0.14 * chime(age_s, note_hz(turn * 3 % 10), 0.35)
+            + 0.1 * struck(age_s, 0.01) * (self.noise.f32() - 0.5)
+    }
+
+    fn object_sample(&mut self, object: usize, time_s: f32) -> f32 {
+        let step = |length_s: f32| ((time_s / length_s) as usize, time_s % length_s);
+        match object {
+            0 if time_s >= 8.0 => {
+                0.25 * struck(step(BEAT_S / 4.0).1, 0.015) * (self.noise.f32() - 0.5)
+            }
+            1 if time_s >= 10.0 => {
+                let (count, age_s) = step(BEAT_S / 2.0);
+                0.1 * chime(age_s, note_hz(5 + count * 2 % 7), 0.03)
+            }
+            2 if time_s >= 13.0 => {
+                let phase = TAU * (165.0 * (time_s - 13.0) + 1.5 * (7.0 * time_s).sin());
+                0.012
+                    * (time_s - 13.0).min(1.0)
+                    * (1..=24)
+                        .map(|harmonic| (harmonic as f32 * phase).sin() / harmonic as f32)
+                        .sum::<f32>()
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+impl Programme for Demo {
+    fn info(&self) -> &AudioInfo {
+        &self.info
+    }
+
+    fn input_count(&self) -> usize {
+        self.bed.channel_count() + 3
+    }
+
+    fn is_moving(&self) -> bool {
+        true
+    }
+
+    fn place(&mut self, engine: &mut Engine, time_s: f64) {
+        let time_s = time_s as f32;
+        engine.set_bed(&self.bed);
+        let shaker = Source::at(Direction::from_degrees(90.0 * time_s, 0.0));
+        let melody =
+            Source::at(Direction::from_degrees(-40.0 * time_s, 45.0 + 35.0 * time_s.sin()));
+        let bee = Source::at(Direction::from_degrees(60.0 - 55.0 * time_s, 10.0))
+            .with_distance_m(1.2 + 0.85 * (1.3 * time_s).cos());
+        for (input, source) in (self.bed.channel_count()..).zip([shaker, melody, bee]) {
+            engine.set_source(input, source);
+        }
+    }
+
+    fn read(&mut self, channels: &mut Vec<Vec<f32>>) -> Result<bool> {
+        let frames = self.frames_done..(self.frames_done + 2048).min(LENGTH_S * RATE_HZ);
+        self.frames_done = frames.end;
+        channels.resize(self.input_count(), Vec::new());
+        for (input, channel) in channels.iter_mut().enumerate() {
+            channel.clear();
+            channel.extend(frames.clone().map(|frame| {
+                let time_s = frame as f32 / RATE_HZ as f32;
+                let sample = match self.bed.speakers().get(input) {
+                    Some(&speaker) => self.speaker_sample(speaker, time_s),
+                    None => self.object_sample(input - self.bed.channel_count(), time_s),
+                };
+                sample * (LENGTH_S as f32 - time_s).min(1.0)
+            }));
+        }
+        Ok(!frames.is_empty())
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let bed = Bed::new(Layout::Surround916, ChannelOrder::Dolby, 16);
+    let info = AudioInfo {
+        sample_rate_hz: RATE_HZ,
+        frame_count: Some((LENGTH_S * RATE_HZ).into()),
+        ..AudioInfo::default()
+    };
+    let mut demo = Demo { info, bed, frames_done: 0, noise: fastrand::Rng::with_seed(1) };
+    arguments.playback.play(&mut demo, &arguments.playback.setup()?, &arguments.output)?;
+    say(format_args!(
+        "Wrote {}. On headphones, chimes go left round the room and then round the ceiling; three objects join them.",
+        arguments.output.display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! `auricle inspect`
+
+use crate::listener_flags::find_listener;
+use crate::presets::{describe, field};
+use crate::{Result, scene};
+use auricle::internal::audio::AudioReader;
+use auricle::internal::{adm, analyze, files, positions, sofa, text};
+use auricle::{Error, Listener};
+use std::io::Read;
+use std::path::Path;
+
+pub fn run(path: &Path) -> Result<()> {
+    let mut start = Vec::new();
+    let mut read = || Ok(files::open(path)?.take(4096).read_to_end(&mut start)?);
+    read().map_err(|error: Error| error.in_file(path))?;
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let words = text::decode(&start).unwrap_or_default().to_lowercase();
+    if AudioReader::recognizes(&start) || ["wav", "flac", "caf"].contains(&extension.as_str()) {
+        audio(path)
+    } else if start.starts_with(b"\x89HDF") || extension == "sofa" {
+        responses(path)
+    } else if extension == "json" {
+        find_listener(path).map(|listener| describe(&listener))
+    } else if words.trim_start().starts_with('{') {
+        Listener::load(path).map(|listener| describe(&listener))
+    } else if extension == "csv" || words.contains("azimuth") {
+        objects(path)
+    } else {
+        Err(Error::new("this is no audio file, SOFA file, preset or table of positions")
+            .in_file(path))
+    }
+}
+
+fn audio(path: &Path) -> Result<()> {
+    let info = AudioReader::open(path)?.info;
+    field("Format", &info.format);
+    field("Sample rate", format_args!("{} Hz", info.sample_rate_hz));
+    field("Channels", info.channel_count);
+    if let Some(frames) = info.frame_count {
+        field(
+            "Length",
+            format_args!(
+                "{:.3} s ({frames} samples)",
+                frames as f64 / f64::from(info.sample_rate_hz)
+            ),
+        );
+    }
+    info.warnings.iter().for_each(|warning| field("Warning", warning));
+    if let Some(master) = adm::read(&info).map_err(|error| error.in_file(path))? {
+        field("Layout", "from its ADM metadata");
+        for element in &master.elements {
+            let direction = element.place_at(0.0).direction;
+            let place = format!(
+                "at azimuth {:.0}°, elevation {:.0}°",
+                direction.azimuth_deg() + 0.0,
+                direction.elevation_deg() + 0.0
+            );
+            let role = match element.role {
+                adm::Role::Lfe => "LFE".to_owned(),
+                adm::Role::Speaker => format!("speaker {place}"),
+                adm::Role::Object => {
+                    format!("object of {} blocks, first {place}", element.block_count())
+                }
+            };
+            field(
+                &format!("Track {}", element.track + 1),
+                format_args!("{}: {role}", element.name),
+            );
+        }
+        crate::render::ignored_metadata(&master)
+            .into_iter()
+            .for_each(|warning| field("Warning", warning));
+        return Ok(());
+    }
+    match scene::choose_bed(&info, (None, None), 0) {
+        Ok(bed) => field(
+            "Layout",
+            format_args!(
+                "{bed}{}",
+                if info.bed.is_some() { "" } else { ", assumed from the number of channels" }
+            ),
+        ),
+        Err(question) => field("Layout", question),
+    }
+    Ok(())
+}
+
+fn responses(path: &Path) -> Result<()> {
+    let contents = sofa::load(path)?;
+    let set = &contents.measurements;
+    field("Format", format_args!("SOFA, {}", contents.convention));
+    field("Sample rate", format_args!("{} Hz", set.sample_rate_hz));
+    field("Responses", format_args!("{} pairs of {} taps", set.directions.len(), set.taps));
+    if contents.is_headphone_response() {
+        field("Use", "headphone responses, for --headphone-eq");
+        return Ok(());
+    }
+    let span = |values: Vec<f32>| {
+        values
+            .into_iter()
+            .fold((f32::MAX, f32::MIN), |(low, high), value| (low.min(value), high.max(value)))
+    };
+    let (lowest, highest) =
+        span(set.directions.iter().map(|direction| direction.elevation_deg()).collect());
+    let (nearest, farthest) = span(set.distances_m.clone());
+    field("Elevations", format_args!("{lowest:.0}° to {highest:.0}°"));
+    field("Distances", format_args!("{nearest:.2} to {farthest:.2} m"));
+    let analysis = analyze(contents.measurements).map_err(|error| error.in_file(path))?;
+    let (earliest, latest) = span(analysis.library.delays_s.clone());
+    field(
+        "Library",
+        format_args!(
+            "{} directions, interaural delays from {:.0} to {:.0} µs",
+            analysis.library.delays_s.len(),
+            1e6 * earliest,
+            1e6 * latest
+        ),
+    );
+    field("Use", "HRTFs, for --sofa");
+    analysis.warnings.iter().for_each(|warning| field("Warning", warning));
+    Ok(())
+}
+
+fn objects(path: &Path) -> Result<()> {
+    for (number, object) in (1..).zip(positions::load(path)?) {
+        let start = object.at(0.0);
+        let place = format!(
+            "azimuth {}°, elevation {}°, {} m, {} dB",
+            start.azimuth_deg, start.elevation_deg, start.distance_m, start.gain_db
+        );
+        let notes = [
+            (start.is_head_locked, ", head-locked"),
+            (object.is_moving(), ", and moves from there"),
+        ];
+        field(
+            &format!("Object {number}"),
+            place + &notes.iter().filter(|note| note.0).map(|note| note.1).collect::<String>(),
+        );
+    }
+    Ok(())
+}

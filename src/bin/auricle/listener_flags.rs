@@ -1,0 +1,107 @@
+use crate::{Result, check_distinct, warn};
+use auricle::internal::{Store, text};
+use auricle::{Ears, Error, Listener, MeasuredSet, Scaling, Sex, Starter};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Listener")]
+pub struct ListenerFlags {
+    /// A preset; the other flags override it
+    #[arg(long, value_name = "FILE|NAME")]
+    listener: Option<PathBuf>,
+    /// general (default), female, male, teen or child
+    #[arg(long, value_name = "NAME")]
+    starter: Option<Starter>,
+    /// A measured HRTF set to start from
+    #[arg(long, value_name = "FILE")]
+    sofa: Option<PathBuf>,
+    /// Chooses the starter and the default sizes
+    #[arg(long, value_name = "YEARS", value_parser = number, allow_hyphen_values = true)]
+    age: Option<f32>,
+    /// Chooses the starter and the default sizes
+    #[arg(long, value_name = "female|male")]
+    sex: Option<Sex>,
+    /// At the widest point above the ears; 110 to 185 [default: the starter's own]
+    #[arg(long, value_name = "MM", value_parser = number, allow_hyphen_values = true)]
+    head_width: Option<f32>,
+    /// From the top of the ear to the bottom of the lobe; 40 to 85 [default: the starter's own]
+    #[arg(long, value_name = "MM|LEFT,RIGHT", value_parser = per_ear, allow_hyphen_values = true)]
+    ear_size: Option<Ears<f32>>,
+    /// How much further back than an average ear the top leans; -30 to 30 [default: 0]
+    #[arg(long, value_name = "DEG|LEFT,RIGHT", value_parser = per_ear, allow_hyphen_values = true)]
+    ear_tilt: Option<Ears<f32>>,
+    /// Follow measurements as far as they predict real ears (default), or as plain ratios
+    #[arg(long, value_name = "fitted|proportional")]
+    scaling: Option<Scaling>,
+}
+
+pub fn number(typed: &str) -> Result<f32> {
+    let value = text::quantity(typed, &["mm", "db", "°", "deg"]).map(|value| value as f32);
+    value.filter(|value| value.is_finite()).ok_or_else(|| Error::new("this is not a number"))
+}
+
+fn per_ear(typed: &str) -> Result<Ears<f32>> {
+    let (left, right) = typed.split_once(',').unwrap_or((typed, typed));
+    Ok(Ears { left: number(left)?, right: number(right)? })
+}
+
+/// Whether an argument names a file, and not a stored listener.
+pub fn is_preset_path(argument: &Path) -> bool {
+    argument.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}
+
+pub fn find_listener(argument: &Path) -> Result<Listener> {
+    let name = argument.to_string_lossy();
+    let is_stored = || Store::of_user().is_ok_and(|store| store.entry(&name).is_some());
+    let listener = if (is_preset_path(argument) && (argument.exists() || !is_stored()))
+        || (argument.is_file() && !is_stored())
+    {
+        Listener::load(argument)?
+    } else {
+        Store::of_user()?.load(&name)?
+    };
+    if let unknown @ [_, ..] = &listener.unknown_fields()[..] {
+        warn(format_args!(
+            "{name}: these fields are kept, but not all of their contents are understood: {}",
+            unknown.join(", ")
+        ));
+    }
+    Ok(listener)
+}
+
+impl ListenerFlags {
+    pub fn check_output(&self, output: &Path) -> Result<()> {
+        [&self.listener, &self.sofa]
+            .into_iter()
+            .flatten()
+            .try_for_each(|input| check_distinct(input, output))
+    }
+
+    pub fn listener(&self) -> Result<Listener> {
+        let mut listener =
+            self.listener.as_deref().map_or(Ok(Listener::default()), find_listener)?;
+        if self.age.is_some() || self.sex.is_some() {
+            // A preset's own measurements are worth more than typical ones.
+            let (head_width_mm, ear_size_mm) = (listener.head_width_mm, listener.ear_size_mm);
+            listener.set_age_and_sex(self.age.or(listener.age_years), self.sex.or(listener.sex));
+            listener.head_width_mm = head_width_mm.or(listener.head_width_mm);
+            listener.ear_size_mm = ear_size_mm.or(listener.ear_size_mm);
+        }
+        if let Some(starter) = self.starter {
+            (listener.starter, listener.sofa) = (starter, None);
+        }
+        listener.head_width_mm = self.head_width.or(listener.head_width_mm);
+        listener.ear_size_mm = self.ear_size.or(listener.ear_size_mm);
+        listener.ear_tilt_deg = self.ear_tilt.unwrap_or(listener.ear_tilt_deg);
+        listener.scaling = self.scaling.unwrap_or(listener.scaling);
+        listener.validate()?;
+        if let Some(path) = &self.sofa {
+            let set = MeasuredSet::load(path)?;
+            set.warnings()
+                .iter()
+                .for_each(|warning| warn(format_args!("{}: {warning}", path.display())));
+            listener.sofa = Some(set);
+        }
+        Ok(listener)
+    }
+}

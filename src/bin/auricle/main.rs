@@ -1,0 +1,116 @@
+//! The `auricle` command.
+
+mod demo;
+mod inspect;
+mod listener_flags;
+mod master;
+mod playback;
+mod presets;
+mod render;
+mod scene;
+
+use auricle::Error;
+use auricle::internal::printable;
+use clap::{CommandFactory, Parser};
+use listener_flags::ListenerFlags;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+type Result<T> = std::result::Result<T, Error>;
+
+/// Renders immersive mixes to headphones through HRTFs fitted to the listener.
+#[derive(Parser)]
+#[command(name = "auricle", version)]
+enum Command {
+    /// Render a built-in 9.1.6 scene with moving objects
+    Demo(demo::Arguments),
+    /// Render a WAV, FLAC or CAF mix, or an ADM master, to binaural stereo
+    Render(render::Arguments),
+    /// Save, list and show listener presets
+    #[command(subcommand)]
+    Listener(presets::Command),
+    /// Write a listener's HRTFs as a SOFA file, for games, players and other renderers
+    Export {
+        #[arg(value_name = "OUT.sofa")]
+        output: PathBuf,
+        /// Sample rate of the responses
+        #[arg(long, value_name = "HZ", default_value_t = 48_000)]
+        rate: u32,
+        #[command(flatten)]
+        listener: ListenerFlags,
+    },
+    /// Say what Auricle makes of a file
+    Inspect { file: PathBuf },
+    /// Print a script that completes this command in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Prints a line. A closed pipe is no reason to panic.
+fn say(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stdout(), "{}", printable(&line.to_string()));
+}
+
+fn warn(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "warning: {}", printable(&line.to_string()));
+}
+
+/// Refuses to replace a file that the command is reading.
+fn check_distinct(input: &std::path::Path, output: &std::path::Path) -> Result<()> {
+    if input
+        .canonicalize()
+        .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
+    {
+        return Err(
+            Error::new("the output would replace an input; give it another name").in_file(output)
+        );
+    }
+    Ok(())
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Render(arguments) => render::run(&arguments),
+        Command::Listener(command) => presets::run(command),
+        Command::Export { output, rate, listener } => {
+            listener.check_output(&output)?;
+            listener.listener()?.export_sofa(&output, rate as f32)
+        }
+        Command::Inspect { file } => inspect::run(&file),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "auricle", &mut script);
+            Ok(std::io::stdout().write_all(&script)?)
+        }
+    }
+}
+
+/// Clap's message without its usage block, on one line.
+fn one_line(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let cause = text.lines().take_while(|line| {
+        !line.starts_with("Usage:") && !line.starts_with("For more information")
+    });
+    cause.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").replace(" tip:", ";")
+}
+
+fn main() -> ExitCode {
+    // Panics inside file parsers are caught and reported as errors; their own report is noise.
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !auricle::internal::is_panic_contained() {
+            report_panic(panic);
+        }
+    }));
+    let (message, code) = match Command::try_parse().map(run) {
+        Ok(Ok(())) => return ExitCode::SUCCESS,
+        Ok(Err(error)) => (format!("error: {error}"), 1),
+        Err(error) if error.use_stderr() && error.to_string().starts_with("error:") => {
+            (printable(&one_line(&error)), 2)
+        }
+        Err(help) => help.exit(),
+    };
+    let _ = writeln!(std::io::stderr(), "{message}");
+    ExitCode::from(code)
+}

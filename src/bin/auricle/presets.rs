@@ -1,0 +1,127 @@
+//! `auricle listener`
+
+use crate::listener_flags::{ListenerFlags, find_listener, is_preset_path};
+use crate::{Result, say};
+use auricle::internal::Store;
+use auricle::{Listener, Tuning};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Save a listener to a .json file, or under a name in this machine's presets
+    Save {
+        #[arg(value_name = "OUT.json|NAME")]
+        destination: PathBuf,
+        /// The name inside the preset [default: the file's]
+        #[arg(long)]
+        name: Option<String>,
+        #[command(flatten)]
+        listener: Box<ListenerFlags>,
+    },
+    /// List this machine's presets and the factory ones
+    List,
+    /// Show a preset
+    Show {
+        #[arg(value_name = "FILE|NAME")]
+        preset: PathBuf,
+    },
+    /// Make a preset the one that new plugin instances start with, or show which is
+    Default {
+        name: Option<String>,
+        /// Start new instances with the general starter again
+        #[arg(long, conflicts_with = "name")]
+        clear: bool,
+    },
+    /// Rename one of this machine's presets
+    Rename { name: String, new_name: String },
+    /// Delete one of this machine's presets
+    Delete { name: String },
+}
+
+/// Saves to a .json file, or else under a name in the store. Returns where.
+pub fn save(mut listener: Listener, destination: &Path, name: Option<String>) -> Result<PathBuf> {
+    if is_preset_path(destination) {
+        listener.name = name.unwrap_or_else(|| {
+            destination.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        });
+        listener.save(destination).map(|()| destination.to_owned())
+    } else {
+        listener.name = name.unwrap_or_else(|| destination.to_string_lossy().into_owned());
+        Store::of_user()?.save(&listener)
+    }
+}
+
+pub fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Save { destination, name, listener } => {
+            say(format_args!("Saved {}", save(listener.listener()?, &destination, name)?.display()))
+        }
+        Command::List => list(&Store::of_user()?),
+        Command::Show { preset } => describe(&find_listener(&preset)?),
+        Command::Default { name: None, clear: false } => say(Store::of_user()?
+            .default_name()
+            .as_deref()
+            .unwrap_or("There is no default listener.")),
+        Command::Default { name, .. } => Store::of_user()?.set_default(name.as_deref())?,
+        Command::Rename { name, new_name } => Store::of_user()?.rename(&name, &new_name)?,
+        Command::Delete { name } => Store::of_user()?.delete(&name)?,
+    }
+    Ok(())
+}
+
+fn list(store: &Store) {
+    for entry in store.entries() {
+        let place = match (&entry.listener, &entry.path) {
+            (Err(error), _) => format!("cannot be opened: {error}"),
+            (Ok(_), Some(path)) => path.display().to_string(),
+            (Ok(_), None) => "factory".to_owned(),
+        };
+        say(format_args!(
+            "{:<20} {place}{}",
+            entry.name,
+            if store.is_default(&entry.name) { " (default)" } else { "" }
+        ));
+    }
+}
+
+pub fn field(name: &str, value: impl std::fmt::Display) {
+    say(format_args!("{:<14}{value}", format!("{name}:")));
+}
+
+pub fn describe(listener: &Listener) {
+    let whose = |is_given: bool| if is_given { "" } else { " (the starter's own)" };
+    let (sizes, tilts) = (listener.ear_size_in_use_mm(), listener.ear_tilt_deg);
+    field("Listener", &listener.name);
+    field("Starter", listener.starter);
+    listener.sofa.iter().for_each(|set| field("SOFA file", set.path().display()));
+    listener.age_years.iter().for_each(|age| field("Age", age));
+    listener.sex.iter().for_each(|sex| field("Sex", sex));
+    field(
+        "Head width",
+        format_args!(
+            "{} mm{}",
+            listener.head_width_in_use_mm(),
+            whose(listener.head_width_mm.is_some())
+        ),
+    );
+    field(
+        "Ear size",
+        format_args!(
+            "{} mm left, {} mm right{}",
+            sizes.left,
+            sizes.right,
+            whose(listener.ear_size_mm.is_some())
+        ),
+    );
+    field("Ear tilt", format_args!("{}° left, {}° right", tilts.left, tilts.right));
+    field("Scaling", listener.scaling);
+    if listener.tuning != Tuning::default() {
+        let Tuning { head_scale, ear_scale, tilt_deg, shape, .. } = listener.tuning;
+        field(
+            "Calibration",
+            format_args!(
+                "head ×{head_scale:.3}, ears ×{ear_scale:.3}, tilt {tilt_deg:+.1}°, shape {shape:.1?}"
+            ),
+        );
+    }
+}

@@ -1,0 +1,98 @@
+//! Minimum-phase responses from levels, through the folded real cepstrum.
+
+use super::fft::Fft;
+use super::kernels::{self, kernel};
+use realfft::num_complex::Complex32;
+
+const NEPERS_PER_DB: f32 = std::f32::consts::LN_10 / 20.0;
+
+/// Responses that [`Batch`] makes at once, one to a vector lane.
+pub const BATCH_SIZE: usize = 16;
+
+type Lanes = [f32; BATCH_SIZE];
+
+/// The complex logarithm of the minimum-phase spectrum with these levels at `fft`'s bins.
+pub fn log_spectrum(fft: &mut Fft, levels_db: impl Iterator<Item = f32>) -> &[Complex32] {
+    let size = fft.size();
+    let cepstrum = fft.signal(levels_db.map(|level| (level * NEPERS_PER_DB / size as f32).into()));
+    let mut folded = cepstrum[..=size / 2].to_vec();
+    folded[1..size.div_ceil(2)].iter_mut().for_each(|value| *value *= 2.0);
+    fft.bins(&folded)
+}
+
+/// Makes many short responses quickly.
+pub struct Batch {
+    fft: Fft,
+    /// The folded cepstrum times its index; entry 0 is the plain first coefficient.
+    weighted_cepstra: Vec<Lanes>,
+    responses: Vec<Lanes>,
+}
+
+impl Batch {
+    /// Levels are given at `2 * taps + 1` frequencies, from 0 Hz to Nyquist.
+    pub fn new(taps: usize) -> Self {
+        let lanes = vec![[0.0; BATCH_SIZE]; taps];
+        Self { fft: Fft::new(4 * taps), weighted_cepstra: lanes.clone(), responses: lanes }
+    }
+
+    pub fn set_levels(&mut self, lane: usize, levels_db: impl Iterator<Item = f32>) {
+        let scale = NEPERS_PER_DB / self.fft.size() as f32;
+        let cepstrum = self.fft.signal(levels_db.map(Complex32::from));
+        let mut weight = 0.0;
+        for (lanes, value) in self.weighted_cepstra.iter_mut().zip(cepstrum) {
+            lanes[lane] = weight * value;
+            weight += 2.0 * scale;
+        }
+        self.weighted_cepstra[0][lane] = scale * cepstrum[0];
+    }
+
+    pub fn solve(&mut self) {
+        self.responses[0] = self.weighted_cepstra[0].map(f32::exp);
+        exponentiate(kernels::detect(), &mut self.responses, &self.weighted_cepstra);
+    }
+
+    pub fn response(&self, lane: usize) -> impl Iterator<Item = f32> {
+        self.responses.iter().map(move |lanes| lanes[lane])
+    }
+}
+
+kernel! {
+    /// `n h[n] = Σ k c[k] h[n - k]`: the exponential of a causal cepstrum, free of aliasing.
+    pub fn exponentiate<'a>(_simd, responses: &'a mut [Lanes], weighted_cepstra: &'a [Lanes]) {
+        for n in 1..responses.len() {
+            let mut sum = [0.0; BATCH_SIZE];
+            for (weighted, earlier) in weighted_cepstra[1..=n].iter().zip(responses[..n].iter().rev()) {
+                for lane in 0..BATCH_SIZE {
+                    sum[lane] += weighted[lane] * earlier[lane];
+                }
+            }
+            // Dropping the inaudible end keeps denormals out of the sums.
+            responses[n] = sum.map(|value| if value.abs() < 1e-12 { 0.0 } else { value / n as f32 });
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::db_from_power;
+
+    #[test]
+    fn a_zero_outside_the_unit_circle_is_reflected_inside() {
+        let mut fft = Fft::new(128);
+        let levels: Vec<_> =
+            fft.bins(&[0.5, -1.0]).iter().map(|bin| db_from_power(bin.norm_sqr())).collect();
+        let mut batch = Batch::new(32);
+        batch.set_levels(3, levels.iter().copied());
+        batch.solve();
+        let bins: Vec<_> = log_spectrum(&mut fft, levels.into_iter())
+            .iter()
+            .map(|bin| bin.exp() / 128.0)
+            .collect();
+        for response in [batch.response(3).collect(), fft.signal(bins).to_vec()] {
+            for (value, expected) in response.iter().zip([1.0, -0.5, 0.0, 0.0, 0.0]) {
+                assert!((value - expected).abs() < 1e-5, "{response:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! One channel of a master over time.
+
+use crate::space::direction::Direction;
+use nalgebra::{Unit, Vector3};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Speaker,
+    Lfe,
+    Object,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Place {
+    pub direction: Direction,
+    pub width_deg: f32,
+    pub height_deg: f32,
+    pub is_head_locked: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Block {
+    pub start_s: f64,
+    pub end_s: f64,
+    /// How long the move from the block before takes.
+    pub move_s: f64,
+    pub place: Place,
+    pub gain: f32,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Element {
+    pub name: String,
+    /// The file's channel, counted from 0.
+    pub track: usize,
+    pub role: Role,
+    /// In order of time. There is at least one.
+    pub(super) blocks: Vec<Block>,
+}
+
+/// Writers round times, so blocks this close count as touching.
+const TOUCHING_S: f64 = 1e-4;
+
+impl Element {
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    pub fn has_size(&self) -> bool {
+        self.blocks.iter().any(|block| block.place.width_deg + block.place.height_deg > 0.0)
+    }
+
+    fn index_at(&self, time_s: f64) -> usize {
+        self.blocks.partition_point(|block| block.start_s <= time_s).saturating_sub(1)
+    }
+
+    /// The block that the one at `index` moves from, and how far it has got.
+    fn origin(&self, index: usize, time_s: f64) -> (&Block, f32) {
+        let block = &self.blocks[index];
+        let before = &self.blocks[index.saturating_sub(1)];
+        let is_moving = index > 0
+            && block.start_s - before.end_s < TOUCHING_S
+            && time_s - block.start_s < block.move_s;
+        if is_moving {
+            (before, ((time_s - block.start_s) / block.move_s) as f32)
+        } else {
+            (block, 1.0)
+        }
+    }
+
+    /// Between blocks, where the element is silent, this is already the place of the next.
+    pub fn place_at(&self, time_s: f64) -> Place {
+        let index = self.index_at(time_s);
+        let to = self.blocks[index].place;
+        if let Some(next) =
+            self.blocks.get(index + 1).filter(|_| time_s > self.blocks[index].end_s + TOUCHING_S)
+        {
+            return next.place;
+        }
+        let (Block { place: from, .. }, progress) = self.origin(index, time_s);
+        let (start, end) = (from.direction.0, to.direction.0);
+        let axis = Unit::try_new(start.cross(&end), 1e-6).unwrap_or(Vector3::z_axis());
+        let turn = nalgebra::Rotation3::from_axis_angle(
+            &axis,
+            progress * from.direction.angle_deg(to.direction).to_radians(),
+        );
+        let between = |from: f32, to: f32| from + progress * (to - from);
+        Place {
+            direction: if progress < 1.0 { Direction(turn * start) } else { to.direction },
+            width_deg: between(from.width_deg, to.width_deg),
+            height_deg: between(from.height_deg, to.height_deg),
+            is_head_locked: to.is_head_locked,
+        }
+    }
+
+    /// Applies the blocks' gains to the sample, and silences whatever lies outside every block.
+    pub fn apply_gain(&self, samples: &mut [f32], first_frame: u64, sample_rate_hz: f64) {
+        let mut done = 0;
+        while done < samples.len() {
+            let time_s = |offset: usize| (first_frame + offset as u64) as f64 / sample_rate_hz;
+            let index = self.index_at(time_s(done));
+            let block = &self.blocks[index];
+            let next_s = self.blocks.get(index + 1).map_or(f64::INFINITY, |next| next.start_s);
+            let end_s = if next_s - block.end_s < TOUCHING_S { next_s } else { block.end_s };
+            let (from, _) = self.origin(index, time_s(done));
+            let (until_s, steady_gain) = match time_s(done) {
+                now if now < block.start_s => (block.start_s, Some(0.0)),
+                now if now >= end_s => (next_s, Some(0.0)),
+                _ if from.gain == block.gain => (end_s, Some(block.gain)),
+                _ => (end_s.min(block.start_s + block.move_s), None),
+            };
+            let end = ((until_s * sample_rate_hz - first_frame as f64).ceil() as usize)
+                .clamp(done + 1, samples.len());
+            match steady_gain {
+                Some(1.0) => {}
+                Some(gain) => samples[done..end].iter_mut().for_each(|sample| *sample *= gain),
+                None => (done..end).for_each(|offset| {
+                    samples[offset] *=
+                        from.gain + self.origin(index, time_s(offset)).1 * (block.gain - from.gain)
+                }),
+            }
+            done = end;
+        }
+    }
+}

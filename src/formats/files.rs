@@ -1,0 +1,91 @@
+//! Reading within a limit, and writing all or nothing.
+
+use crate::error::{Error, Result};
+use crate::fail;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+pub fn open(path: &Path) -> Result<File> {
+    if path.is_dir() {
+        fail!("this is a folder, not a file");
+    }
+    Ok(File::open(path)?)
+}
+
+/// Reads a whole file and parses it. Every error names the file.
+pub fn load<T>(path: &Path, limit_mb: u64, parse: impl FnOnce(Vec<u8>) -> Result<T>) -> Result<T> {
+    let read = || {
+        let (file, limit_bytes) = (open(path)?, limit_mb << 20);
+        let stated_bytes = file.metadata()?.len();
+        let mut bytes = Vec::new();
+        if stated_bytes <= limit_bytes {
+            bytes.reserve_exact(stated_bytes as usize + 1);
+            file.take(limit_bytes + 1).read_to_end(&mut bytes)?;
+        }
+        if stated_bytes.max(bytes.len() as u64) > limit_bytes {
+            fail!("the file is larger than the limit of {limit_mb} MB");
+        }
+        if bytes.is_empty() {
+            fail!("the file is empty");
+        }
+        parse(bytes)
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+/// A file that takes its place only when it is complete. Dropped, it leaves nothing behind.
+pub struct PendingFile {
+    temporary: NamedTempFile,
+    destination: PathBuf,
+}
+
+impl PendingFile {
+    pub fn new(path: &Path) -> Result<Self> {
+        // Write through a link, not over it.
+        let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = destination.metadata().ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            fail!("this is a folder or a device, not a file that can be replaced");
+        }
+        let folder = destination
+            .parent()
+            .filter(|folder| *folder != Path::new(""))
+            .unwrap_or(Path::new("."));
+        if !folder.is_dir() {
+            fail!("its folder does not exist");
+        }
+        let create =
+            |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        let temporary =
+            tempfile::Builder::new().prefix(".auricle-").suffix(".part").make_in(folder, create)?;
+        if let Some(existing) = existing {
+            if existing.permissions().readonly() {
+                fail!("the file is read-only");
+            }
+            temporary.as_file().set_permissions(existing.permissions())?;
+        }
+        Ok(Self { temporary, destination })
+    }
+
+    pub fn file(&mut self) -> &mut File {
+        self.temporary.as_file_mut()
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.temporary.as_file().sync_all()?;
+        self.temporary.persist(&self.destination).map_err(|failure| Error::from(failure.error))?;
+        Ok(())
+    }
+}
+
+/// Replaces a file in one step. Every error names the file.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        let mut pending = PendingFile::new(path)?;
+        pending.file().write_all(bytes)?;
+        pending.commit()
+    };
+    write().map_err(|error| error.in_file(path))
+}

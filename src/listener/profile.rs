@@ -1,0 +1,209 @@
+use super::measured::MeasuredSet;
+use crate::error::Result;
+use crate::fail;
+use crate::hrtf::library::Library;
+use crate::hrtf::population::{Population, SHAPE_COMPONENTS};
+use crate::hrtf::starter::{Sex, Sizes, Starter};
+use crate::hrtf::warp::Warp;
+use crate::names::named_enum;
+use crate::space::ears::Ears;
+use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+pub const HEAD_WIDTH_MM: RangeInclusive<f32> = 110.0..=185.0;
+pub const EAR_SIZE_MM: RangeInclusive<f32> = 40.0..=85.0;
+pub const EAR_TILT_DEG: RangeInclusive<f32> = -30.0..=30.0;
+pub const AGE_YEARS: RangeInclusive<f32> = 1.0..=120.0;
+const TUNING_SCALE: RangeInclusive<f32> = 0.7..=1.4;
+const SHAPE_DEVIATIONS: RangeInclusive<f32> = -5.0..=5.0;
+
+named_enum! {
+    /// How measurements become acoustic scale and tilt.
+    #[derive(Default)]
+    pub enum Scaling: "scaling" {
+        /// : only as far as they predict the ears of measured people.
+        #[default]
+        Fitted = "fitted", "Fitted";
+        /// : as plain ratios to the starter's sizes.
+        Proportional = "proportional", "Proportional";
+    }
+}
+
+/// What calibration adds to the measurements. The default adds nothing.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// Multiplies the head's acoustic size; 0.7 to 1.4.
+    pub head_scale: f32,
+    /// Multiplies the ears' acoustic size; 0.7 to 1.4.
+    pub ear_scale: f32,
+    /// Added to the ears' acoustic tilt; -30 to 30.
+    pub tilt_deg: f32,
+    /// The main ways in which ears differ beyond size and tilt, in standard deviations; -5 to 5.
+    pub shape: [f32; SHAPE_COMPONENTS],
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { head_scale: 1.0, ear_scale: 1.0, tilt_deg: 0.0, shape: [0.0; SHAPE_COMPONENTS] }
+    }
+}
+
+/// Everything from which one person's HRTFs are made. The default is the `general` starter.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Listener {
+    /// Shown in lists of presets.
+    pub name: String,
+    /// The ears to start from, and the sizes that the measurements are compared with.
+    pub starter: Starter,
+    /// For the record; see [`Listener::set_age_and_sex`].
+    pub age_years: Option<f32>,
+    /// For the record; see [`Listener::set_age_and_sex`].
+    pub sex: Option<Sex>,
+    /// At the widest point above the ears; 110 to 185. `None` is the starter's own.
+    pub head_width_mm: Option<f32>,
+    /// From the top of the ear to the bottom of the lobe; 40 to 85. `None` is the starter's own.
+    pub ear_size_mm: Option<Ears<f32>>,
+    /// How much further back than an average ear the top leans; -30 to 30.
+    pub ear_tilt_deg: Ears<f32>,
+    /// How far the measurements are followed.
+    pub scaling: Scaling,
+    /// The result of calibration.
+    pub tuning: Tuning,
+    /// Measured HRTFs, which take the place of the starter's.
+    pub sofa: Option<MeasuredSet>,
+    /// Fields of a preset that this version does not know, kept for the next save.
+    #[serde(skip)]
+    pub(crate) unknown: serde_json::Map<String, serde_json::Value>,
+}
+
+impl Listener {
+    /// Chooses the starter, and sets the sizes to those that are typical for such a person.
+    pub fn set_age_and_sex(&mut self, age_years: Option<f32>, sex: Option<Sex>) {
+        (self.age_years, self.sex) = (age_years, sex);
+        self.starter = Starter::for_person(age_years, sex);
+        // Adult ears go on growing, but at the lobe, which does not change the sound.
+        let sizes = age_years.filter(|&age| age < 18.0).map(Sizes::growing);
+        self.head_width_mm = sizes.map(|sizes| sizes.head_width_mm);
+        self.ear_size_mm = sizes.map(|sizes| Ears::both(sizes.ear_size_mm));
+    }
+
+    /// The head width in use: the listener's, or else the starter's.
+    #[doc(hidden)]
+    pub fn head_width_in_use_mm(&self) -> f32 {
+        self.head_width_mm.unwrap_or(self.starter.sizes().head_width_mm)
+    }
+
+    #[doc(hidden)]
+    pub fn ear_size_in_use_mm(&self) -> Ears<f32> {
+        self.ear_size_mm.unwrap_or(Ears::both(self.starter.sizes().ear_size_mm))
+    }
+
+    /// Checks that every value is within its range.
+    pub fn validate(&self) -> Result<()> {
+        let (sizes, tilts, tuning) = (self.ear_size_in_use_mm(), self.ear_tilt_deg, self.tuning);
+        let checks: [(&str, &[f32], RangeInclusive<f32>, &str); 7] = [
+            ("age", self.age_years.as_slice(), AGE_YEARS, " years"),
+            ("head width", self.head_width_mm.as_slice(), HEAD_WIDTH_MM, " mm"),
+            ("ear size", &[sizes.left, sizes.right], EAR_SIZE_MM, " mm"),
+            ("ear tilt", &[tilts.left, tilts.right], EAR_TILT_DEG, " degrees"),
+            ("tuned scale", &[tuning.head_scale, tuning.ear_scale], TUNING_SCALE, ""),
+            ("tuned tilt", &[tuning.tilt_deg], EAR_TILT_DEG, " degrees"),
+            ("shape component", &tuning.shape, SHAPE_DEVIATIONS, ""),
+        ];
+        for (name, values, range, unit) in checks {
+            if let Some(value) = values.iter().find(|value| !range.contains(value)) {
+                fail!("the {name} {value} is outside {} to {}{unit}", range.start(), range.end());
+            }
+        }
+        Ok(())
+    }
+
+    /// The scale and tilt before tuning: the starter's own, and what the measurements add.
+    pub(crate) fn untuned_warp(&self, population: &Population) -> Warp {
+        let own = self.starter.sizes();
+        let head_ratio = self.head_width_in_use_mm() / own.head_width_mm;
+        let ear_ratio = self.ear_size_in_use_mm().map(|size_mm| size_mm / own.ear_size_mm);
+        let fit = population.regression;
+        let measured = match self.scaling {
+            Scaling::Proportional => {
+                Warp { head_scale: head_ratio, ear_scale: ear_ratio, tilt_deg: self.ear_tilt_deg }
+            }
+            Scaling::Fitted => Warp {
+                head_scale: head_ratio.powf(fit.head_exponent),
+                ear_scale: ear_ratio.map(|ratio| ratio.powf(fit.ear_exponent)),
+                tilt_deg: self.ear_tilt_deg.map(|tilt_deg| tilt_deg * fit.tilt_slope),
+            },
+        };
+        if self.sofa.is_some() { measured } else { measured.then(population.warp(self.starter)) }
+    }
+
+    /// The library that shape, scale and tilt are applied to.
+    pub(crate) fn base_library(&self, population: &Population) -> Result<Arc<Library>> {
+        match &self.sofa {
+            Some(set) => set.library(),
+            None => Ok(Arc::new(population.unscaled(self.starter))),
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn library(&self) -> Result<Library> {
+        self.library_from(Population::embedded())
+    }
+
+    #[doc(hidden)]
+    pub fn library_from(&self, population: &Population) -> Result<Library> {
+        self.validate()?;
+        let mut base = self.base_library(population)?;
+        let Tuning { head_scale, ear_scale, tilt_deg, shape } = self.tuning;
+        if shape != [0.0; SHAPE_COMPONENTS] {
+            population.add_shape(Arc::make_mut(&mut base), shape);
+        }
+        let warp =
+            self.untuned_warp(population).then(Warp::symmetric(head_scale, ear_scale, tilt_deg));
+        let mut library = warp.apply(&base);
+        library.equalize();
+        Ok(library)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn proportional_scaling_is_the_plain_ratio_and_fitted_scaling_less() {
+        let mut listener = Listener {
+            head_width_mm: Some(1.1 * 152.6),
+            ear_size_mm: Some(Ears { left: 0.8 * 62.0, right: 62.0 }),
+            ear_tilt_deg: Ears { left: 10.0, right: -4.0 },
+            ..Listener::default()
+        };
+        let fitted = listener.untuned_warp(Population::embedded());
+        listener.scaling = Scaling::Proportional;
+        let plain = listener.untuned_warp(Population::embedded());
+        assert!((plain.head_scale - 1.1).abs() < 1e-6 && (plain.ear_scale.left - 0.8).abs() < 1e-6);
+        assert_eq!((plain.ear_scale.right, plain.tilt_deg), (1.0, listener.ear_tilt_deg));
+        assert!(
+            (1.02..1.1).contains(&fitted.head_scale) && (1.0..10.0).contains(&fitted.tilt_deg.left)
+        );
+    }
+
+    #[test]
+    fn age_and_sex_choose_the_starter_and_the_sizes() {
+        let person = |age, sex| {
+            let mut listener = Listener::default();
+            listener.set_age_and_sex(age, sex);
+            (listener.starter, listener.head_width_in_use_mm())
+        };
+        assert_eq!(person(Some(70.0), Some(Sex::Female)), (Starter::Female, 147.8));
+        assert_eq!(person(None, Some(Sex::Male)), (Starter::Male, 154.3));
+        assert_eq!(person(Some(5.0), Some(Sex::Male)), (Starter::Child, 140.5));
+        assert_eq!(person(Some(14.0), None), (Starter::Teen, 149.0));
+        assert_eq!(person(Some(30.0), None), (Starter::General, 152.6));
+    }
+}

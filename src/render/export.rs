@@ -1,0 +1,56 @@
+//! A listener's HRTFs as a SOFA file for other renderers.
+
+use super::bank::{FilterBank, Timing};
+use crate::dsp::fft::Fft;
+use crate::error::Result;
+use crate::formats::{files, sofa};
+use crate::hrtf::analysis::Measurements;
+use crate::hrtf::library::Library;
+use crate::listener::profile::Listener;
+use crate::space::direction::Direction;
+use crate::space::ears::{Ear, Ears};
+use std::path::Path;
+
+/// Rings 5° apart that hold every usual speaker position, for players that do not interpolate.
+fn directions() -> Vec<Direction> {
+    let ring = |elevation_deg: i32| {
+        let step_deg = match elevation_deg.abs() {
+            ..=45 => 5,
+            46..=65 => 10,
+            66..=85 => 30,
+            _ => 360,
+        };
+        (0..360).step_by(step_deg).map(move |azimuth_deg| {
+            Direction::from_degrees(azimuth_deg as f32, elevation_deg as f32)
+        })
+    };
+    (-90..=90).step_by(5).flat_map(ring).collect()
+}
+
+/// The impulse responses that the engine would use.
+pub fn measurements(library: &Library, sample_rate_hz: f32) -> Result<Measurements> {
+    let timing = Timing::new(sample_rate_hz)?;
+    let (bank, mut fft) =
+        (FilterBank::new(library, timing)?, Fft::new(timing.partitioning.fft_size));
+    let (directions, taps) = (directions(), timing.partitioning.max_taps().next_power_of_two());
+    let mut responses = Vec::new();
+    for &direction in &directions {
+        let pair = bank.responses(direction, &mut fft);
+        for ear in Ear::BOTH {
+            responses.extend(pair[ear].iter().chain(std::iter::repeat(&0.0)).take(taps));
+        }
+    }
+    let (distances_m, delays_samples) =
+        (vec![1.0; directions.len()], vec![Ears::both(0.0); directions.len()]);
+    Ok(Measurements { sample_rate_hz, directions, distances_m, taps, responses, delays_samples })
+}
+
+impl Listener {
+    /// Writes the personalized HRTFs as a SimpleFreeFieldHRIR file, at 8 to 384 kHz.
+    pub fn export_sofa(&self, path: &Path, sample_rate_hz: f32) -> Result<()> {
+        files::save(
+            path,
+            &sofa::encode(&measurements(&self.library()?, sample_rate_hz)?, &self.name),
+        )
+    }
+}

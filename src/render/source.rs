@@ -1,0 +1,65 @@
+use crate::dsp::gain_from_db;
+use crate::formats::positions::DISTANCE_M;
+use crate::space::bed::Bed;
+use crate::space::direction::Direction;
+use crate::space::speaker::Speaker;
+
+const MAX_GAIN_DB: f32 = 48.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Point(Direction),
+    Lfe,
+    Off,
+}
+
+/// What one of the engine's inputs is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Source {
+    pub(super) kind: Kind,
+    pub(super) distance_m: f32,
+    pub(super) gain: f32,
+    pub(super) is_head_locked: bool,
+}
+
+impl Source {
+    /// An input that is not heard.
+    pub const OFF: Self =
+        Self { kind: Kind::Off, distance_m: 1.0, gain: 1.0, is_head_locked: false };
+
+    /// The low-frequency effects channel, which bypasses the HRTFs.
+    pub const LFE: Self = Self { kind: Kind::Lfe, ..Self::OFF };
+
+    /// A speaker or an object, 1 m away and fixed in the room.
+    pub fn at(direction: Direction) -> Self {
+        Self { kind: Kind::Point(direction), ..Self::OFF }
+    }
+
+    /// What `channel`, counted from 0, is in a bed; `None` past the bed's end.
+    pub fn in_bed(bed: &Bed, channel: usize) -> Option<Self> {
+        bed.speakers().get(channel).map(|&speaker| match speaker {
+            Speaker::Lfe => Self::LFE,
+            _ => Self::at(bed.direction(speaker)),
+        })
+    }
+
+    /// Held within 0.1 to 50 m. The level halves as the distance doubles, from 0.25 m on.
+    pub fn with_distance_m(self, distance_m: f32) -> Self {
+        let distance_m = if distance_m.is_nan() { 1.0 } else { distance_m };
+        Self { distance_m: distance_m.clamp(*DISTANCE_M.start(), *DISTANCE_M.end()), ..self }
+    }
+
+    /// Held to at most +48 dB. Negative infinity mutes.
+    pub fn with_gain_db(self, gain_db: f32) -> Self {
+        Self { gain: bounded_gain(gain_db), ..self }
+    }
+
+    /// A head-locked source turns with the head.
+    pub fn with_head_lock(self, is_head_locked: bool) -> Self {
+        Self { is_head_locked, ..self }
+    }
+}
+
+pub(super) fn bounded_gain(gain_db: f32) -> f32 {
+    if gain_db > -150.0 { gain_from_db(gain_db.min(MAX_GAIN_DB)) } else { 0.0 }
+}

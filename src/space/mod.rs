@@ -1,0 +1,11 @@
+//! Directions, rotations and speaker layouts. The axes are x front, y left, z up.
+
+pub mod bed;
+pub mod direction;
+pub mod ears;
+pub mod grid;
+pub mod harmonics;
+mod hull;
+pub mod layout;
+pub mod orientation;
+pub mod speaker;

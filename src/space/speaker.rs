@@ -1,0 +1,53 @@
+use crate::names::named_enum;
+
+named_enum! {
+    /// A loudspeaker of a bed.
+    pub enum Speaker: "speaker" {
+        L = "L", "Left";
+        R = "R", "Right";
+        C = "C", "Centre";
+        Lfe = "LFE", "Low-frequency effects";
+        Ls = "Ls", "Left side";
+        Rs = "Rs", "Right side";
+        Lr = "Lr", "Left rear";
+        Rr = "Rr", "Right rear";
+        Lw = "Lw", "Left wide";
+        Rw = "Rw", "Right wide";
+        Ltf = "Ltf", "Left top front";
+        Rtf = "Rtf", "Right top front";
+        Ltm = "Ltm", "Left top middle";
+        Rtm = "Rtm", "Right top middle";
+        Ltr = "Ltr", "Left top rear";
+        Rtr = "Rtr", "Right top rear";
+        Lc = "Lc", "Left of centre";
+        Rc = "Rc", "Right of centre";
+        Cr = "Cr", "Centre rear";
+        Ctf = "Ctf", "Centre top front";
+        Ctm = "Ctm", "Overhead";
+        Ctr = "Ctr", "Centre top rear";
+    }
+}
+
+impl Speaker {
+    /// Azimuth and elevation. Without rear speakers, the sides move back to cover for them.
+    pub(super) fn standard_angles_deg(self, bed_has_rears: bool) -> [f32; 2] {
+        use Speaker::*;
+        let azimuth = match self {
+            C | Lfe | Ctf | Ctm => 0.0,
+            Lc | Rc => 15.0,
+            L | R => 30.0,
+            Ltf | Rtf => 45.0,
+            Lw | Rw => 60.0,
+            Ls | Rs if !bed_has_rears => 110.0,
+            Ls | Rs | Ltm | Rtm => 90.0,
+            Lr | Rr | Ltr | Rtr => 135.0,
+            Cr | Ctr => 180.0,
+        };
+        let elevation = match self {
+            Ctm => 90.0,
+            Ltf | Rtf | Ltm | Rtm | Ltr | Rtr | Ctf | Ctr => 45.0,
+            _ => 0.0,
+        };
+        [if self.name().starts_with('R') { -azimuth } else { azimuth }, elevation]
+    }
+}

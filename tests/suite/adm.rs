@@ -1,0 +1,113 @@
+//! ADM masters. The comparison with the EBU's renderer is in tests/peers.
+
+use crate::support::files::{Folder, chunk, wav};
+use crate::support::signal::*;
+use crate::support::*;
+use auricle::Source;
+
+/// A master of one track, with these blocks in one object.
+fn master(samples: Vec<f32>, object_attributes: &str, blocks: &str) -> Vec<u8> {
+    let xml = format!(
+        r#"<ebuCoreMain><audioFormatExtended><audioObject audioObjectID="AO_1001" {object_attributes}>
+        <audioTrackUIDRef>ATU_0000000a</audioTrackUIDRef></audioObject>
+        <audioChannelFormat audioChannelFormatID="AC_00031001">{blocks}</audioChannelFormat></audioFormatExtended></ebuCoreMain>"#
+    );
+    let tracks = chunk(b"chna", b"\x01\0\x01\0\x01\0ATU_0000000AAT_00031001_01AP_00031001\0");
+    wav(&[samples], 48_000, 0, &[tracks, chunk(b"axml", xml.as_bytes())].concat())
+}
+
+fn block(start: &str, duration: &str, azimuth: f32, more: &str) -> String {
+    format!(
+        r#"<audioBlockFormat rtime="00:00:{start}" duration="00:00:{duration}"><position coordinate="azimuth">{azimuth}</position>
+        <position coordinate="elevation">0</position>{more}</audioBlockFormat>"#
+    )
+}
+
+#[test]
+fn blocks_are_timed_interpolated_and_jumped() {
+    let blocks = [
+        block("00.0", "00.2", -60.0, ""),
+        block("00.2", "00.19200S48000", 60.0, "<gain gainUnit=\"dB\">-6.0206</gain>"),
+        block("00.6", "00.2", -120.0, "<jumpPosition>1</jumpPosition>"),
+        block("01.0", "00.2", 10.0, "<headLocked>1</headLocked>"),
+    ];
+    // The object starts at 0.1 s.
+    let expected = [
+        (0.05, None),
+        (0.2, Some((-60.0, 1.0))),
+        (0.6, Some((30.0, 0.625))),
+        (0.75, Some((-120.0, 1.0))),
+        (1.0, None),
+        (1.101, Some((15.0, 1.0))),
+        (1.35, None),
+    ];
+    let moments = expected.map(|(time, _)| (time * 48e3f64).round() as usize);
+    let samples = (0..70_000).map(|index| f32::from(moments.contains(&index))).collect();
+    let output = Folder::new()
+        .write("in.wav", master(samples, "start=\"00:00:00.1\"", &blocks.concat()))
+        .render("--yaw 5");
+    for (moment, (time, place)) in moments.into_iter().zip(expected) {
+        let heard = slice(&output, moment..moment + 256);
+        let Some((azimuth, gain)) = place else {
+            assert_eq!(energy(&heard[0]), 0.0, "{time}");
+            continue;
+        };
+        let reference = plain_response(at(azimuth - 5.0, 0.0), 256);
+        assert_near(delay_us(&heard, RATE), delay_us(&reference, RATE), 6.0);
+        assert_near(db(energy(&heard[0]) / energy(&reference[0])), db(gain * gain), 0.2);
+    }
+}
+
+#[test]
+fn size_lowers_the_coherence_between_the_ears_and_keeps_the_level() {
+    let folder = Folder::new();
+    let [point, small, wide] = [0.0, 0.001, 120.0].map(|width| {
+        let blocks = block("00.0", "01.0", 0.0, &format!("<width>{width}</width>"));
+        folder.write("in.wav", master(noise(1, 24_000), "", &blocks)).render("")
+    });
+    assert_same(&small, &point, -50.0);
+    let coherence = |ears: &Stereo| {
+        ears[0].iter().zip(&ears[1]).map(|(a, b)| f64::from(a * b)).sum::<f64>()
+            / (energy(&ears[0]) * energy(&ears[1])).sqrt()
+    };
+    assert!(coherence(&point) > 0.99 && coherence(&wide).abs() < 0.4, "{}", coherence(&wide));
+    assert_near(
+        db((energy(&wide[0]) + energy(&wide[1])) / (energy(&point[0]) + energy(&point[1]))),
+        0.0,
+        2.5,
+    );
+}
+
+#[test]
+fn common_definitions_need_no_xml() {
+    let entry = |track: u8, channel: &str| {
+        [
+            &[track, 0][..],
+            format!("ATU_0000000{track}AT_000100{channel}_01AP_00010003\0").as_bytes(),
+        ]
+        .concat()
+    };
+    let tracks = chunk(b"chna", &[vec![2, 0, 2, 0], entry(1, "04"), entry(2, "1e")].concat());
+    let inputs = impulses(2, 2400);
+    let output = Folder::new().write("in.wav", wav(&inputs, 48_000, 0, &tracks)).render("");
+    assert_same(
+        &output,
+        &render(&mut engine(RATE, &[Source::LFE, at(135.0, 30.0)]), &inputs),
+        -100.0,
+    );
+}
+
+#[test]
+fn what_is_not_rendered_is_named_and_damage_is_refused() {
+    let folder = Folder::new();
+    let with = |more: &str| master(impulse(0, 10), "", &block("00.0", "01.0", 0.0, more));
+    let warning = folder.write("in.wav", with("<channelLock>1</channelLock><objectDivergence>0.5</objectDivergence><diffuse>0</diffuse>")).ok("render in.wav out.wav");
+    assert!(warning.contains("not rendered: channelLock, objectDivergence\n"), "{warning}");
+    for (more, cause) in [
+        ("<gain>loud</gain>", "\"loud\" is not a number"),
+        ("<gain>", "damaged"),
+        (&"<a>".repeat(100_000), "limit of 64"),
+    ] {
+        folder.write("in.wav", with(more)).refuses("render in.wav out.wav", cause);
+    }
+}

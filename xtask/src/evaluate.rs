@@ -1,0 +1,134 @@
+//! Cross-validates the fit: every figure comes from people that the model in use has not seen.
+
+use crate::fit::{Alignment, Choices};
+use crate::people::{Person, mean};
+use anyhow::Result;
+use auricle::internal::cues::Cues;
+use auricle::internal::population::Population;
+use auricle::{Listener, Scaling, Starter};
+use std::collections::BTreeSet;
+
+const FOLDS: usize = 6;
+
+/// A row's title, and each listener's lab and scores under it.
+type Row<'a> = (String, Vec<(&'a str, [f32; 3])>);
+
+#[derive(Default)]
+pub struct Table<'a>(Vec<Row<'a>>);
+
+impl<'a> Table<'a> {
+    pub fn add(&mut self, title: &str, person: &'a Person, heard: &Cues) {
+        let own = &person.cues;
+        let scores = [
+            own.spectral_difference(heard),
+            own.delay_error_us(heard),
+            100.0 * heard.contrast() / own.contrast(),
+        ];
+        let index = self.0.iter().position(|(other, _)| other == title).unwrap_or_else(|| {
+            self.0.push((title.to_owned(), Vec::new()));
+            self.0.len() - 1
+        });
+        self.0[index].1.push((&person.record.database, scores));
+    }
+
+    pub fn print(&self) {
+        println!(
+            "| Hears | Lab | Listeners | Spectral difference, dB² | Delay error, µs | Contrast |\n|---|---|---|---|---|---|"
+        );
+        for (title, scores) in &self.0 {
+            for lab in scores.iter().map(|(lab, _)| *lab).collect::<BTreeSet<_>>() {
+                let members = || scores.iter().filter(|(other, _)| *other == lab);
+                let [spectral, delay, contrast] =
+                    [0, 1, 2].map(|column| mean(members().map(|(_, scores)| scores[column])));
+                println!(
+                    "| {title} | {lab} | {} | {spectral:.2} | {delay:.1} | {contrast:.0}% |",
+                    members().count()
+                );
+            }
+        }
+        println!();
+    }
+}
+
+fn heard(listener: &Listener, population: &Population) -> Result<Cues> {
+    Ok(Cues::of(&listener.library_from(population)?))
+}
+
+fn starting_from(starter: Starter) -> Listener {
+    let mut listener = Listener::default();
+    listener.starter = starter;
+    listener
+}
+
+pub fn run(people: &[Person]) -> Result<()> {
+    let (mut fits, mut groups, mut labs) = (Table::default(), Table::default(), Table::default());
+    for fold in 0..FOLDS {
+        let part = |is_held_out: bool| {
+            people
+                .iter()
+                .enumerate()
+                .filter(move |(index, _)| (index % FOLDS == fold) == is_held_out)
+                .map(|(_, person)| person)
+        };
+        let training: Vec<_> = part(false).collect();
+        let alignment = Alignment::new(&training);
+        let population = alignment.population(Choices::CHOSEN);
+        let general = heard(&Listener::default(), &population)?;
+        let plain = heard(
+            &Listener::default(),
+            &alignment.population(Choices {
+                polar_emphasis: 1.0,
+                blur_octaves: 0.0,
+                ..Choices::CHOSEN
+            }),
+        )?;
+        for person in part(true) {
+            let Some(mut listener) = person.measured() else { continue };
+            fits.add("The aligned mean, without blur or emphasis", person, &plain);
+            fits.add("`general`", person, &general);
+            fits.add("With measurements, `fitted`", person, &heard(&listener, &population)?);
+            listener.scaling = Scaling::Proportional;
+            fits.add("With measurements, `proportional`", person, &heard(&listener, &population)?);
+        }
+        for starter in [Starter::Female, Starter::Male] {
+            let members = || {
+                part(true).filter(|person| Starter::for_person(None, person.record.sex) == starter)
+            };
+            members().for_each(|person| {
+                groups.add(&format!("`general`, for `{starter}` listeners"), person, &general)
+            });
+            for (group_scale_share, group_offset_share) in
+                [(0.4, 0.0), (0.7, 0.0), (0.7, 0.2), (1.0, 1.0)]
+            {
+                let cues = heard(
+                    &starting_from(starter),
+                    &alignment.population(Choices {
+                        group_scale_share,
+                        group_offset_share,
+                        ..Choices::CHOSEN
+                    }),
+                )?;
+                let title = format!(
+                    "`{starter}`, keeping {group_scale_share} of the scale and {group_offset_share} of the rest"
+                );
+                members().for_each(|person| groups.add(&title, person, &cues));
+            }
+        }
+    }
+    for lab in people.iter().map(|person| &person.record.database).collect::<BTreeSet<_>>() {
+        let (held_out, training): (Vec<_>, Vec<_>) =
+            people.iter().partition(|person| person.record.database == *lab);
+        if training.len() >= 20 {
+            let population = Alignment::new(&training).population(Choices::CHOSEN);
+            let general = heard(&Listener::default(), &population)?;
+            for (person, listener) in
+                held_out.iter().filter_map(|person| Some((person, person.measured()?)))
+            {
+                labs.add("`general`, fitted without this lab", person, &general);
+                labs.add("The same with measurements", person, &heard(&listener, &population)?);
+            }
+        }
+    }
+    [fits, groups, labs].iter().for_each(Table::print);
+    Ok(())
+}
