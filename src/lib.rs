@@ -26,8 +26,12 @@
 #[cfg(feature = "plugin")]
 mod control;
 mod dsp;
+#[cfg(feature = "plugin")]
+mod editor;
 mod error;
 mod formats;
+#[cfg(feature = "plugin")]
+mod host;
 mod hrtf;
 mod listener;
 mod names;
@@ -38,10 +42,14 @@ mod space;
 
 pub use error::Error;
 pub use hrtf::starter::{Sex, Starter};
+pub use listener::headphones::HeadphoneEq;
 pub use listener::measured::MeasuredSet;
 pub use listener::profile::{Listener, Scaling, Tuning};
+pub use listener::scanned::ScannedHead;
 pub use render::engine::Engine;
-pub use render::setup::{Designer, Setup, Update};
+pub use render::room::measured::MeasuredRoom;
+pub use render::room::recipe::Room;
+pub use render::setup::{Designer, Method, Setup, Update};
 pub use render::source::Source;
 pub use space::bed::Bed;
 pub use space::direction::Direction;
@@ -55,19 +63,23 @@ pub use space::speaker::Speaker;
 pub mod internal {
     pub use crate::dsp::biquad::{Band, Biquad, Shape};
     pub use crate::dsp::fft::Fft;
+    pub use crate::dsp::state_space;
     pub use crate::dsp::{
         db_from_power, gain_from_db, interpolate, peak, power_from_db, raised_cosine,
     };
     pub use crate::error::{is_panic_contained, printable};
-    pub use crate::formats::{adm, audio, files, positions, sofa, text};
+    pub use crate::formats::{adm, audio, files, mesh, positions, sofa, text};
     pub use crate::hrtf::analysis::{Measurements, analyze};
     pub use crate::hrtf::library::{BIN_HZ, BINS, Library};
     pub use crate::hrtf::starter::ADULT;
     pub use crate::hrtf::warp::Warp;
-    pub use crate::hrtf::{cues, population};
+    pub use crate::hrtf::{cues, parametric, population, scan};
+    pub use crate::listener::calibration::comparison;
+    pub use crate::listener::scanned::ScanModel;
     pub use crate::listener::store::Store;
     pub use crate::names::Named;
     pub use crate::render::bank::{FilterBank, Timing};
     pub use crate::render::export::measurements;
+    pub use crate::render::speaker_array;
     pub use crate::space::grid::Grid;
 }

@@ -6,8 +6,7 @@
 mod accuracy;
 mod renderers;
 
-use auricle::internal::{FilterBank, Timing};
-use auricle::{Listener, MeasuredSet, Setup};
+use auricle::{Bed, ChannelOrder, Layout, Listener, MeasuredSet, Method, Room, Setup};
 use renderers::{Ours, Peer, Scene, race};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -49,6 +48,48 @@ fn scaling(setup: &Setup) {
     }
 }
 
+fn rooms(dry: &Setup, sofa: &Path) {
+    let in_room = |room: Room| {
+        let mut setup = dry.clone();
+        setup.room = room;
+        setup
+    };
+    let tracked = Scene { sources: 16, is_head_turning: true, ..Scene::default() };
+    let [studio, club, peer] = race([
+        &mut Ours::new(&in_room(Room::Studio), tracked),
+        &mut Ours::new(&in_room(Room::Club), tracked),
+        &mut Peer::new(sofa, Scene { moving: 16, is_head_turning: false, ..tracked }),
+    ]);
+    println!(
+        "16 sources, head turning: studio {studio:.2}%, club {club:.2}%; sofar, 16 moving and dry: {peer:.2}%\n"
+    );
+    println!("| Sources | The studio adds |\n|---|---|");
+    for sources in [16, 64, 128] {
+        let scene = Scene { sources, ..Scene::default() };
+        let [with, without] =
+            race([&mut Ours::new(&in_room(Room::Studio), scene), &mut Ours::new(dry, scene)]);
+        println!("| {sources} | {:.2}% |", with - without);
+    }
+}
+
+fn engines(fft: &Setup) {
+    let mut iir = fft.clone();
+    iir.method = Method::Iir;
+    println!("| Block, 9.1.6 | FFT | IIR |\n|---|---|---|");
+    for block in [16, 32, 64, 128, 512] {
+        let mut both = [fft, &iir]
+            .map(|setup| Ours::new(setup, Scene { sources: 16, block, ..Scene::default() }));
+        both.iter_mut().for_each(|ours| {
+            ours.engine.set_bed(&Bed::new(Layout::Surround916, ChannelOrder::Dolby, 16))
+        });
+        let [fft, iir] = &mut both;
+        let [fft, iir] = race([fft, iir]);
+        println!("| {block} | {fft:.2}% | {iir:.2}% |");
+    }
+    println!();
+    accuracy::orders(&Listener::default());
+}
+
 fn median_ms(mut work: impl FnMut()) -> f64 {
     let mut times = [(); 15].map(|()| {
         let start = Instant::now();
@@ -60,14 +101,17 @@ fn median_ms(mut work: impl FnMut()) -> f64 {
 }
 
 fn regeneration(setup: &Setup) {
-    println!("| Regeneration at 48 kHz | Time |\n|---|---|");
+    println!("| Regeneration at 48 kHz, in the studio | Time |\n|---|---|");
     let mut shaped = setup.listener.clone();
     shaped.tuning.shape[0] = 1.0;
     for (title, listener) in
         [("`general`", Listener::default()), ("The SOFA file, with shape components", shaped)]
     {
+        let mut setup = Setup::new(listener);
+        let (_, mut designer) = auricle::Engine::new(&setup, 48e3, 1).unwrap();
         let time_ms = median_ms(|| {
-            drop(FilterBank::new(&listener.library().unwrap(), Timing::new(48e3).unwrap()))
+            setup.listener.ear_tilt_deg.left += 0.1;
+            drop(designer.prepare(&setup));
         });
         println!("| {title} | {time_ms:.1} ms |");
     }
@@ -113,12 +157,15 @@ fn main() {
         folder.path().join("general.sofa")
     });
     let mut setup = Setup::default();
+    setup.room = Room::Dry;
     setup.listener.sofa = Some(MeasuredSet::load(&sofa).unwrap());
     let chosen: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let sections: [(&str, &dyn Fn()); _] = [
         ("peer", &|| beside_peer(&setup, &sofa)),
         ("shortening", &|| accuracy::shortening(&setup.listener)),
+        ("rooms", &|| rooms(&setup, &sofa)),
+        ("iir", &|| engines(&setup)),
         ("scaling", &|| scaling(&setup)),
         ("regeneration", &|| regeneration(&setup)),
         ("jitter", &|| block_times(&setup)),

@@ -1,6 +1,7 @@
 //! Learns a tracker's axes and signs from three movements of the head.
 
-use super::pose::{Axes, AxisOrder, Dialect, Reading, wrapped_deg};
+use super::pose::{Axes, AxisOrder, Dialect, Reading};
+use crate::space::direction::wrapped_deg;
 
 const MOVED_DEG: f32 = 20.0;
 const RETURNED_DEG: f32 = 10.0;

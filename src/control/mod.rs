@@ -7,3 +7,4 @@ pub mod midi;
 mod objects;
 mod packets;
 pub mod pose;
+pub mod pulse;

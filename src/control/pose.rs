@@ -37,10 +37,6 @@ impl AxisOrder {
     }
 }
 
-pub fn wrapped_deg(angle_deg: f32) -> f32 {
-    (angle_deg + 180.0).rem_euclid(360.0) - 180.0
-}
-
 /// Three angles as they arrived.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Reading {

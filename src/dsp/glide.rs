@@ -53,3 +53,34 @@ impl<const N: usize> Glide<N> {
         [before, self.value()]
     }
 }
+
+/// Gains that glide, and where they stand at the edges of the current block.
+#[derive(Debug, Clone, Copy)]
+pub struct Fader<const N: usize> {
+    glide: Glide<N>,
+    pub edges: [[f32; N]; 2],
+}
+
+impl<const N: usize> Fader<N> {
+    pub fn at(gains: [f32; N]) -> Self {
+        Self { glide: Glide::at(gains), edges: [gains; 2] }
+    }
+
+    /// Moves on by one block.
+    #[inline]
+    pub fn follow(&mut self, gains: [f32; N], rate: f32, is_immediate: bool) {
+        if is_immediate {
+            *self = Self::at(gains);
+        } else if self.edges != [gains; 2] {
+            self.glide.aim_at(gains);
+            self.edges = self.glide.step(rate);
+        }
+    }
+}
+
+impl Fader<1> {
+    /// `None` while it is shut.
+    pub fn gains(&self) -> Option<[f32; 2]> {
+        Some(self.edges.map(|[gain]| gain)).filter(|&gains| gains != [0.0; 2])
+    }
+}

@@ -117,6 +117,39 @@ kernel! {
 }
 
 kernel! {
+    /// `sum += Σ weights * rows`, for a sum of whole vectors.
+    pub fn add_blend<'a>(simd, sum: &'a mut [f32], rows: [&'a [f32]; 3], weights: [f32; 3]) {
+        let sum = S::as_mut_simd_f32s(sum).0;
+        let [a, b, c] = rows.map(|row| &S::as_simd_f32s(row).0[..sum.len()]);
+        let weight_a = simd.splat_f32s(weights[0]);
+        let weight_b = simd.splat_f32s(weights[1]);
+        let weight_c = simd.splat_f32s(weights[2]);
+        for i in 0..sum.len() {
+            let partial = simd.mul_add_e_f32s(weight_b, b[i], simd.mul_add_e_f32s(weight_a, a[i], sum[i]));
+            sum[i] = simd.mul_add_e_f32s(weight_c, c[i], partial);
+        }
+    }
+}
+
+kernel! {
+    /// `sum[n] += Σ taps[k] * input[n + k]`: a direct filter, with its taps last first.
+    pub fn add_filtered<'a>(_simd, sum: &'a mut [f32], input: &'a [f32], taps: &'a [f32]) {
+        const RUN: usize = 16;
+        let (runs, rest) = sum.as_chunks_mut::<RUN>();
+        for (index, run) in runs.iter_mut().enumerate() {
+            let mut total = *run;
+            for (tap, window) in taps.iter().zip(input[index * RUN..].array_windows::<RUN>()) {
+                total = std::array::from_fn(|lane| total[lane] + tap * window[lane]);
+            }
+            *run = total;
+        }
+        for (index, sum) in rest.iter_mut().enumerate() {
+            *sum = taps.iter().zip(&input[runs.len() * RUN + index..]).fold(*sum, |sum, (tap, sample)| sum + tap * sample);
+        }
+    }
+}
+
+kernel! {
     /// `sum += gain * input`, over the shorter of the two.
     pub fn add_scaled<'a>(_simd, sum: &'a mut [f32], input: &'a [f32], gain: f32) {
         for (sum, input) in sum.iter_mut().zip(input) {

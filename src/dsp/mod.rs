@@ -7,7 +7,10 @@ pub mod delay;
 pub mod fft;
 pub mod glide;
 pub mod kernels;
+pub mod long_convolver;
 pub mod minimum_phase;
+pub mod resample;
+pub mod state_space;
 
 pub fn gain_from_db(level_db: f32) -> f32 {
     (level_db * (std::f32::consts::LN_10 / 20.0)).exp()

@@ -14,6 +14,18 @@ pub fn open(path: &Path) -> Result<File> {
     Ok(File::open(path)?)
 }
 
+/// Enough of a file to tell what kind it is; nothing if it cannot be read.
+pub fn start_of(path: &Path) -> Vec<u8> {
+    let mut start = Vec::new();
+    let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+    start
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
 /// Reads a whole file and parses it. Every error names the file.
 pub fn load<T>(path: &Path, limit_mb: u64, parse: impl FnOnce(Vec<u8>) -> Result<T>) -> Result<T> {
     let read = || {

@@ -2,8 +2,13 @@
 
 pub mod adm;
 pub mod audio;
+pub mod equalizer;
 pub mod files;
+pub mod mesh;
+#[cfg(feature = "plugin")]
+pub mod picture;
 pub mod positions;
 pub mod sofa;
+pub mod taps;
 pub mod text;
 pub mod versioned;

@@ -35,7 +35,7 @@ pub fn thinned(candidates: &[usize], directions: &[Direction]) -> Vec<usize> {
 }
 
 /// How far to the left a direction is, in proportion to a spherical head's interaural delay.
-fn leftness(direction: Direction) -> f32 {
+pub(super) fn leftness(direction: Direction) -> f32 {
     direction.lateral_deg().to_radians() + direction.0.y
 }
 

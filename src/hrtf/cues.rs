@@ -24,8 +24,12 @@ pub struct Smoothing(DMatrix<f32>);
 
 impl Smoothing {
     pub fn new(steps: Range<i32>) -> Self {
-        let mut filters = DMatrix::from_fn(steps.len(), BINS, |row, bin| {
-            let centre_hz = step_hz(steps.start + row as i32);
+        Self::around(&steps.map(step_hz).collect::<Vec<_>>())
+    }
+
+    pub fn around(centres_hz: &[f32]) -> Self {
+        let mut filters = DMatrix::from_fn(centres_hz.len(), BINS, |row, bin| {
+            let centre_hz = centres_hz[row];
             let bandwidth_hz = 1.019 * 24.7 * (4.37e-3 * centre_hz + 1.0);
             (1.0 + ((bin as f32 * BIN_HZ - centre_hz) / bandwidth_hz).powi(2)).powi(-4)
         });
@@ -33,6 +37,11 @@ impl Smoothing {
             row /= row.sum();
         }
         Self(filters)
+    }
+
+    /// For small changes of level, which can be averaged in dB.
+    pub(crate) fn of_differences(&self, differences_db: &[f32]) -> DMatrix<f32> {
+        &self.0 * DMatrix::from_column_slice(BINS, differences_db.len() / BINS, differences_db)
     }
 
     /// A column of levels for each row of a library's table.

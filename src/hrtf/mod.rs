@@ -5,6 +5,8 @@ mod coverage;
 pub mod cues;
 pub mod library;
 mod packing;
+pub mod parametric;
 pub mod population;
+pub mod scan;
 pub mod starter;
 pub mod warp;

@@ -2,6 +2,7 @@
 
 use super::library::{BINS, Library};
 use super::packing::{pack_levels, unpack_levels};
+use super::parametric::Parametric;
 use super::starter::{ADULT, Starter};
 use super::warp::Warp;
 use crate::dsp::kernels;
@@ -48,6 +49,8 @@ pub struct Population {
     pub regression: Regression,
     pub female: Group,
     pub male: Group,
+    #[serde(default)]
+    pub parametric: Parametric,
     pub delays_us: Vec<f32>,
     #[serde(skip)]
     pub mean: Field,

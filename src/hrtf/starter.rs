@@ -10,6 +10,13 @@ named_enum! {
         Male = "male", "Male";
         Teen = "teen", "Teen";
         Child = "child", "Child";
+        ParametricA = "parametric-a", "Parametric A";
+        ParametricB = "parametric-b", "Parametric B";
+        ParametricC = "parametric-c", "Parametric C";
+        ParametricD = "parametric-d", "Parametric D";
+        ParametricE = "parametric-e", "Parametric E";
+        ParametricF = "parametric-f", "Parametric F";
+        ParametricG = "parametric-g", "Parametric G";
     }
 }
 
@@ -66,6 +73,11 @@ impl Starter {
             (_, Some(Sex::Male)) => Self::Male,
             (_, None) => Self::General,
         }
+    }
+
+    /// For a parametric starter, which one it is: 0 has the lowest notches.
+    pub(crate) fn archetype(self) -> Option<usize> {
+        (self as usize).checked_sub(Self::ParametricA as usize)
     }
 
     /// The sizes at which the starter is heard unchanged.

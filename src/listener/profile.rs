@@ -1,7 +1,10 @@
+use super::headphones::HeadphoneEq;
 use super::measured::MeasuredSet;
+use super::scanned::ScannedHead;
 use crate::error::Result;
 use crate::fail;
 use crate::hrtf::library::Library;
+use crate::hrtf::parametric::Notching;
 use crate::hrtf::population::{Population, SHAPE_COMPONENTS};
 use crate::hrtf::starter::{Sex, Sizes, Starter};
 use crate::hrtf::warp::Warp;
@@ -15,6 +18,9 @@ pub const HEAD_WIDTH_MM: RangeInclusive<f32> = 110.0..=185.0;
 pub const EAR_SIZE_MM: RangeInclusive<f32> = 40.0..=85.0;
 pub const EAR_TILT_DEG: RangeInclusive<f32> = -30.0..=30.0;
 pub const AGE_YEARS: RangeInclusive<f32> = 1.0..=120.0;
+pub const NOTCH_SHIFT_HZ: RangeInclusive<f32> = -2000.0..=2000.0;
+pub const NOTCH_DEEPENING: RangeInclusive<f32> = -1.0..=0.5;
+pub const BRIGHTNESS_DB: RangeInclusive<f32> = -12.0..=12.0;
 const TUNING_SCALE: RangeInclusive<f32> = 0.7..=1.4;
 const SHAPE_DEVIATIONS: RangeInclusive<f32> = -5.0..=5.0;
 
@@ -72,8 +78,18 @@ pub struct Listener {
     pub ear_tilt_deg: Ears<f32>,
     /// How far the measurements are followed.
     pub scaling: Scaling,
+    /// Moves the notches of a parametric starter; -2000 to 2000.
+    pub notch_shift_hz: f32,
+    /// Deepens the notches of a parametric starter, from -1, which removes them, to 0.5.
+    pub notch_deepening: f32,
     /// The result of calibration.
     pub tuning: Tuning,
+    /// Tilts the tone about 1 kHz: the treble against the bass; -12 to 12.
+    pub brightness_db: f32,
+    /// Corrects the listener's headphones, or their hearing.
+    pub headphone_eq: Option<HeadphoneEq>,
+    /// From `auricle scan`. It gives the delays, and the levels below about 6 kHz.
+    pub scan: Option<ScannedHead>,
     /// Measured HRTFs, which take the place of the starter's.
     pub sofa: Option<MeasuredSet>,
     /// Fields of a preset that this version does not know, kept for the next save.
@@ -106,7 +122,10 @@ impl Listener {
     /// Checks that every value is within its range.
     pub fn validate(&self) -> Result<()> {
         let (sizes, tilts, tuning) = (self.ear_size_in_use_mm(), self.ear_tilt_deg, self.tuning);
-        let checks: [(&str, &[f32], RangeInclusive<f32>, &str); 7] = [
+        let checks: [(&str, &[f32], RangeInclusive<f32>, &str); _] = [
+            ("notch shift", &[self.notch_shift_hz], NOTCH_SHIFT_HZ, " Hz"),
+            ("notch deepening", &[self.notch_deepening], NOTCH_DEEPENING, ""),
+            ("brightness", &[self.brightness_db], BRIGHTNESS_DB, " dB"),
             ("age", self.age_years.as_slice(), AGE_YEARS, " years"),
             ("head width", self.head_width_mm.as_slice(), HEAD_WIDTH_MM, " mm"),
             ("ear size", &[sizes.left, sizes.right], EAR_SIZE_MM, " mm"),
@@ -120,11 +139,12 @@ impl Listener {
                 fail!("the {name} {value} is outside {} to {}{unit}", range.start(), range.end());
             }
         }
-        Ok(())
+        self.scan.iter().try_for_each(ScannedHead::validate)?;
+        self.headphone_eq.iter().try_for_each(HeadphoneEq::validate)
     }
 
     /// The scale and tilt before tuning: the starter's own, and what the measurements add.
-    pub(crate) fn untuned_warp(&self, population: &Population) -> Warp {
+    fn untuned_warp(&self, population: &Population) -> Warp {
         let own = self.starter.sizes();
         let head_ratio = self.head_width_in_use_mm() / own.head_width_mm;
         let ear_ratio = self.ear_size_in_use_mm().map(|size_mm| size_mm / own.ear_size_mm);
@@ -142,12 +162,26 @@ impl Listener {
         if self.sofa.is_some() { measured } else { measured.then(population.warp(self.starter)) }
     }
 
-    /// The library that shape, scale and tilt are applied to.
-    pub(crate) fn base_library(&self, population: &Population) -> Result<Arc<Library>> {
-        match &self.sofa {
-            Some(set) => set.library(),
-            None => Ok(Arc::new(population.unscaled(self.starter))),
+    pub(crate) fn warp(&self, population: &Population) -> Warp {
+        let Tuning { head_scale, ear_scale, tilt_deg, .. } = self.tuning;
+        self.untuned_warp(population).then(Warp::symmetric(head_scale, ear_scale, tilt_deg))
+    }
+
+    /// The library with its shape components, before scale and tilt are applied.
+    pub(crate) fn shaped_library(&self, population: &Population) -> Result<Arc<Library>> {
+        let mut library = match (&self.sofa, self.starter.archetype()) {
+            (Some(set), _) => set.library()?,
+            (None, None) => Arc::new(population.unscaled(self.starter)),
+            (None, Some(archetype)) => Arc::new(population.parametric.library(Notching {
+                archetype,
+                shift_hz: self.notch_shift_hz,
+                depth: 1.0 + self.notch_deepening,
+            })),
+        };
+        if self.tuning.shape != [0.0; SHAPE_COMPONENTS] {
+            population.add_shape(Arc::make_mut(&mut library), self.tuning.shape);
         }
+        Ok(library)
     }
 
     #[doc(hidden)]
@@ -158,14 +192,16 @@ impl Listener {
     #[doc(hidden)]
     pub fn library_from(&self, population: &Population) -> Result<Library> {
         self.validate()?;
-        let mut base = self.base_library(population)?;
-        let Tuning { head_scale, ear_scale, tilt_deg, shape } = self.tuning;
-        if shape != [0.0; SHAPE_COMPONENTS] {
-            population.add_shape(Arc::make_mut(&mut base), shape);
+        let warp = self.warp(population);
+        let mut library = warp.apply(&*self.shaped_library(population)?);
+        if let Some(scan) = &self.scan {
+            let scale_at = |width_mm: f32| {
+                Self { head_width_mm: Some(width_mm), ..self.clone() }
+                    .untuned_warp(population)
+                    .head_scale
+            };
+            scan.blend_into(&mut library, warp.head_scale, scale_at);
         }
-        let warp =
-            self.untuned_warp(population).then(Warp::symmetric(head_scale, ear_scale, tilt_deg));
-        let mut library = warp.apply(&base);
         library.equalize();
         Ok(library)
     }

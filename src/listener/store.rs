@@ -35,7 +35,7 @@ fn is_same_name(a: &str, b: &str) -> bool {
 }
 
 /// A file name that is valid on every system. The true name is inside the file.
-fn file_stem(name: &str) -> String {
+pub fn file_stem(name: &str) -> String {
     let safe = |letter: char| {
         if letter.is_alphanumeric() || " -_()".contains(letter) { letter } else { '_' }
     };
@@ -85,9 +85,7 @@ impl Store {
                 listener,
             }
         };
-        let is_json = |path: &PathBuf| {
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
-        };
+        let is_json = |path: &PathBuf| files::has_extension(path, &["json"]);
         let mut entries: Vec<_> = paths.filter(is_json).map(entry).collect();
         entries.sort_by_key(|entry| (entry.name.to_lowercase(), entry.path.clone()));
         let factory = FACTORY.into_iter().flat_map(Listener::from_json);
@@ -109,6 +107,13 @@ impl Store {
         };
         let found = entries.iter().find(|entry| is_same_name(&entry.name, name));
         found.or_else(|| entries.iter().find(by_file)).cloned()
+    }
+
+    /// `name`, or that with a number after it, so that saving under it replaces nothing.
+    pub fn unused_name(&self, name: &str) -> String {
+        let mut names = (1..)
+            .map(|number| if number == 1 { name.to_owned() } else { format!("{name} {number}") });
+        names.find(|name| self.entry(name).is_none()).unwrap_or_default()
     }
 
     fn existing(&self, name: &str) -> Result<Entry> {

@@ -3,7 +3,10 @@
 use super::choice::Choice;
 use super::params::{linear, rounded_text, sane};
 use crate::hrtf::starter::{ADULT, Sizes, Starter};
-use crate::listener::profile::{EAR_SIZE_MM, EAR_TILT_DEG, HEAD_WIDTH_MM, Listener, Scaling};
+use crate::listener::profile::{
+    BRIGHTNESS_DB, EAR_SIZE_MM, EAR_TILT_DEG, HEAD_WIDTH_MM, Listener, NOTCH_DEEPENING,
+    NOTCH_SHIFT_HZ, Scaling,
+};
 use crate::space::ears::Ears;
 use nice_plug::prelude::*;
 use std::ops::RangeInclusive;
@@ -33,6 +36,12 @@ pub struct FitParams {
     pub ear_size_difference: FloatParam,
     #[id = "ear_tilt_difference"]
     pub ear_tilt_difference: FloatParam,
+    #[id = "notch_shift"]
+    pub notch_shift: FloatParam,
+    #[id = "notch_depth"]
+    pub notch_depth: FloatParam,
+    #[id = "brightness"]
+    pub brightness: FloatParam,
     #[id = "scaling"]
     pub scaling: EnumParam<Choice<Scaling>>,
 }
@@ -43,7 +52,7 @@ pub struct Fit {
     pub starter: Starter,
     pub scaling: Scaling,
     /// In the order of [`FitParams::measures`].
-    pub measures: [f32; 5],
+    pub measures: [f32; 8],
 }
 
 impl Fit {
@@ -59,12 +68,24 @@ impl Fit {
             tilt_deg.mean(),
             size_mm.left - size_mm.right,
             tilt_deg.left - tilt_deg.right,
+            listener.brightness_db,
+            listener.notch_shift_hz,
+            100.0 + 100.0 * listener.notch_deepening,
         ];
         Self { starter: listener.starter, scaling: listener.scaling, measures }
     }
 
     pub fn write_into(self, listener: &mut Listener) {
-        let [width_mm, size_mm, tilt_deg, size_difference_mm, tilt_difference_deg] = self.measures;
+        let [
+            width_mm,
+            size_mm,
+            tilt_deg,
+            size_difference_mm,
+            tilt_difference_deg,
+            brightness_db,
+            notch_shift_hz,
+            notch_depth_percent,
+        ] = self.measures;
         // Hosts keep parameters as fractions of their range, which turns 148 into 147.99999.
         let tidy = |value: f32| (value * 1e3).round() / 1e3 + 0.0;
         let apart = |mean: f32, difference: f32, range: RangeInclusive<f32>| {
@@ -77,6 +98,9 @@ impl Fit {
         listener.head_width_mm = given(width_mm, STARTERS_OWN.head_width_mm).map(tidy);
         listener.ear_size_mm =
             size_mm.map(|size_mm| apart(size_mm, size_difference_mm, EAR_SIZE_MM));
+        listener.brightness_db = tidy(brightness_db);
+        (listener.notch_shift_hz, listener.notch_deepening) =
+            (tidy(notch_shift_hz), tidy(notch_depth_percent / 100.0 - 1.0));
         listener.ear_tilt_deg = apart(tilt_deg, tilt_difference_deg, EAR_TILT_DEG);
     }
 }
@@ -84,8 +108,16 @@ impl Fit {
 impl FitParams {
     /// With the listener's values as the defaults.
     pub fn new(listener: &Listener) -> Self {
-        let [width_mm, size_mm, tilt_deg, size_difference_mm, tilt_difference_deg] =
-            Fit::of(listener).measures;
+        let [
+            width_mm,
+            size_mm,
+            tilt_deg,
+            size_difference_mm,
+            tilt_difference_deg,
+            brightness_db,
+            notch_shift_hz,
+            notch_depth_percent,
+        ] = Fit::of(listener).measures;
         let shown_starter = Arc::new(AtomicUsize::new(listener.starter as usize));
         let size = |name: &str,
                     default_mm: f32,
@@ -113,6 +145,14 @@ impl FitParams {
                 -60.0..=60.0,
                 "°",
             ),
+            brightness: linear("Brightness", brightness_db, BRIGHTNESS_DB, " dB"),
+            notch_shift: linear("Parametric Notch Shift", notch_shift_hz, NOTCH_SHIFT_HZ, " Hz"),
+            notch_depth: linear(
+                "Parametric Notch Depth",
+                notch_depth_percent,
+                0.0..=100.0 + 100.0 * NOTCH_DEEPENING.end(),
+                "%",
+            ),
             scaling: EnumParam::new("Scaling", Choice(listener.scaling)),
             starter: EnumParam::new("Starter", Choice(listener.starter)).with_callback(Arc::new(
                 move |Choice(starter)| shown_starter.store(starter as usize, Relaxed),
@@ -120,13 +160,16 @@ impl FitParams {
         }
     }
 
-    pub fn measures(&self) -> [&FloatParam; 5] {
+    pub fn measures(&self) -> [&FloatParam; 8] {
         [
             &self.head_width,
             &self.ear_size,
             &self.ear_tilt,
             &self.ear_size_difference,
             &self.ear_tilt_difference,
+            &self.brightness,
+            &self.notch_shift,
+            &self.notch_depth,
         ]
     }
 

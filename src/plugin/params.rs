@@ -6,6 +6,9 @@ use super::settings::SettingsCell;
 use crate::control::pose::{Axes, AxisOrder, Dialect};
 use crate::formats::positions::DISTANCE_M;
 use crate::formats::text;
+use crate::render::engine::ROOM_AMOUNT;
+use crate::render::room::recipe::Room;
+use crate::render::setup::Method;
 use crate::space::layout::{ChannelOrder, Layout};
 use crate::space::speaker::Speaker;
 use nice_plug::prelude::*;
@@ -205,6 +208,12 @@ pub struct AuricleParams {
     pub channel_order: EnumParam<Auto<ChannelOrder>>,
     #[nested(group = "Listener")]
     pub fit: FitParams,
+    #[id = "room"]
+    pub room: EnumParam<Choice<Room>>,
+    #[id = "room_amount"]
+    pub room_amount: FloatParam,
+    #[id = "engine"]
+    pub method: EnumParam<Choice<Method>>,
     #[id = "output_gain"]
     pub output_gain: FloatParam,
     #[id = "lfe_gain"]
@@ -249,6 +258,9 @@ impl AuricleParams {
             layout: EnumParam::new("Layout", Auto(None)),
             channel_order: EnumParam::new("Channel Order", Auto(None)),
             fit: FitParams::new(&settings.get().listener),
+            room: EnumParam::new("Room", Choice(Room::Studio)),
+            room_amount: linear("Room Amount", 100.0, 0.0..=100.0 * ROOM_AMOUNT.end(), "%"),
+            method: EnumParam::new("Engine", Choice(Method::Fft)),
             output_gain: linear("Output Gain", 0.0, GAIN_DB, " dB"),
             lfe_gain: linear("LFE Gain", 0.0, GAIN_DB, " dB"),
             yaw: angle("Yaw", 180.0),

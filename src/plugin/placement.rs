@@ -81,6 +81,10 @@ impl Placement {
                 continue;
             }
             let [azimuth_deg, elevation_deg, distance_m, gain_db] = values;
+            if let Some(object) = object {
+                shared.meters.set_object_angles(object, [azimuth_deg, elevation_deg]);
+                shared.meters.request_redraw();
+            }
             let source = match (speaker, Source::in_bed(bed, channel)) {
                 (Some(speaker), _) if speaker != Speaker::Lfe => {
                     Source::at(moved(bed.direction(speaker), azimuth_deg, elevation_deg))

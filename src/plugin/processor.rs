@@ -1,16 +1,32 @@
 //! The audio thread's work, between activation and deactivation.
 
+use super::audition::Player;
 use super::params::{MAX_INPUTS, sane};
 use super::placement::Placement;
 use super::shared::{Request, Shared};
 use super::worker::Worker;
+use crate::dsp::peak;
 use crate::error::Result;
 use crate::render::engine::Engine;
 use crate::space::ears::Ears;
+use crate::space::orientation::Orientation;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+/// Less than these is not worth drawing the editor for.
+const QUIETEST_SHOWN: f32 = 1e-3;
+const SMALLEST_SHOWN_TURN_RAD: f32 = 0.01;
+
+#[derive(Clone, Copy, Default)]
+pub struct Transport {
+    pub is_playing: bool,
+    pub is_recording: bool,
+}
+
 pub struct Processor {
+    player: Player,
+    was_playing: bool,
+    shown_head: Orientation,
     shared: Arc<Shared>,
     engine: Engine,
     worker: Worker,
@@ -26,16 +42,21 @@ pub struct Processor {
 impl Processor {
     /// Builds the first filters here, so that the settings apply from the first sample.
     pub fn new(shared: Arc<Shared>, sample_rate_hz: f32, is_offline: bool) -> Result<Self> {
+        shared.audition.is_generic.store(false, Relaxed);
         let requested = shared.request();
         let mut setup = shared.setup(&requested);
         let (engine, designer) = Engine::new(&setup, sample_rate_hz, shared.input_count())
             .or_else(|error| {
                 shared.params.settings.report(Some(error));
-                setup.listener.sofa = None;
+                (setup.listener.sofa, setup.listener.headphone_eq) = (None, None);
+                (setup.room, setup.method) = Default::default();
                 Engine::new(&setup, sample_rate_hz, shared.input_count())
             })?;
         shared.tail_samples.store(engine.tail_samples() as u32, Relaxed);
         Ok(Self {
+            player: Player::new(&shared.audition, sample_rate_hz),
+            was_playing: false,
+            shown_head: Orientation::default(),
             worker: Worker::start(shared.clone(), designer)?,
             requested,
             placement: Placement::new(),
@@ -57,8 +78,12 @@ impl Processor {
     }
 
     /// Replaces the first two channels with the ears, and silences the others.
-    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+    pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
         let length = channels.first().map_or(0, |channel| channel.len());
+        let has_started =
+            !std::mem::replace(&mut self.was_playing, transport.is_playing) && transport.is_playing;
+        let must_stop = has_started || transport.is_recording || self.is_offline();
+        self.player.follow(&self.shared.audition, length, must_stop);
         let (mut start, mut wanted) = (0, None);
         while start < length {
             if self.engine.samples_left_in_block() == self.engine.block_samples() {
@@ -79,8 +104,31 @@ impl Processor {
             }
             start = end;
         }
-        channels.iter_mut().skip(2).for_each(|channel| channel.fill(0.0));
+        if let [left, right, others @ ..] = channels {
+            self.player.process(&self.shared.audition, &mut Ears { left, right });
+            others.iter_mut().for_each(|channel| channel.fill(0.0));
+            self.meter([left, right]);
+        }
         self.shared.tail_samples.store(self.engine.tail_samples() as u32, Relaxed);
+    }
+
+    fn meter(&mut self, output: [&[f32]; 2]) {
+        let meters = &self.shared.meters;
+        meters.blocks.fetch_add(1, Relaxed);
+        let (output_peaks, mut loudest) = (output.map(peak), 0.0f32);
+        let input_peaks = (0..self.shared.input_count()).map(|input| self.engine.take_peak(input));
+        for (meter, peak) in meters
+            .outputs
+            .iter()
+            .chain(&meters.inputs)
+            .zip(output_peaks.into_iter().chain(input_peaks))
+        {
+            meter.raise(peak);
+            loudest = loudest.max(peak);
+        }
+        if loudest > QUIETEST_SHOWN {
+            meters.request_redraw();
+        }
     }
 
     fn read_controls(&mut self) -> Request {
@@ -94,8 +142,14 @@ impl Processor {
         {
             shared.head_feed().into_iter().for_each(|feed| feed.recentre());
         }
-        self.engine.set_head(shared.head(!self.is_offline()));
+        let head = shared.head(!self.is_offline());
+        self.engine.set_head(head);
+        if head.0.angle_to(&self.shown_head.0) > SMALLEST_SHOWN_TURN_RAD {
+            self.shown_head = head;
+            shared.meters.request_redraw();
+        }
         self.engine.set_output_gain_db(sane(&shared.params.output_gain));
+        self.engine.set_room_amount(sane(&shared.params.room_amount) / 100.0);
         self.placement.update(shared, &shared.bed(), &mut self.engine);
         shared.request()
     }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::formats::versioned::{Fields, Format};
 use crate::listener::profile::Listener;
 use crate::listener::store::Store;
+use crate::render::room::measured::MeasuredRoom;
 use nice_plug::params::persist::PersistentField;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -18,6 +19,7 @@ pub struct Settings {
     /// Where a parameter covers one of its fields, the parameter counts.
     #[serde(with = "crate::listener::preset::nested")]
     pub listener: Listener,
+    pub measured_room: Option<MeasuredRoom>,
 }
 
 #[derive(Default)]

@@ -1,13 +1,16 @@
 //! What the audio thread, the worker, the editor and the VST3 adapter of one instance share.
 
+use super::audition::Audition;
 use super::choice::Tracker;
 use super::fit_params::Fit;
+use super::meters::Meters;
 use super::params::{AuricleParams, MAX_INPUTS, sane};
-use super::settings::SettingsCell;
+use super::settings::{Settings, SettingsCell};
 use crate::control::feed::{Feed, HeadFeed};
 use crate::control::{hub, midi};
 use crate::error::Error;
-use crate::render::setup::Setup;
+use crate::render::room::recipe::Room;
+use crate::render::setup::{Method, Setup};
 use crate::space::bed::Bed;
 use crate::space::layout::{ChannelOrder, Layout};
 use crate::space::orientation::Orientation;
@@ -25,7 +28,12 @@ const AMBISONIC_MASKS: [u64; 4] =
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Request {
     pub fit: Fit,
+    pub room: Room,
+    pub method: Method,
+    pub ambisonic_order: Option<usize>,
     pub settings_revision: u64,
+    /// Average ears stand in for the listener's, for comparison.
+    pub is_generic: bool,
 }
 
 pub struct Shared {
@@ -35,6 +43,8 @@ pub struct Shared {
     pub input_count: AtomicUsize,
     /// Set by the VST3 adapter, which hears of it with every block.
     pub is_offline: AtomicBool,
+    pub meters: Meters,
+    pub audition: Audition,
     pub tail_samples: AtomicU32,
     /// Where the head's and the objects' packets arrive.
     pub feed_slots: [AtomicUsize; 2],
@@ -48,6 +58,8 @@ impl Shared {
             input_mask: AtomicU64::new(0),
             input_count: AtomicUsize::new(input_count),
             is_offline: AtomicBool::new(false),
+            meters: Meters::new(),
+            audition: Audition::default(),
             tail_samples: AtomicU32::new(0),
             feed_slots: [const { AtomicUsize::new(NO_FEED) }; 2],
             port_problems: Mutex::default(),
@@ -93,14 +105,36 @@ impl Shared {
     }
 
     pub fn request(&self) -> Request {
-        Request { fit: self.params.fit.value(), settings_revision: self.params.settings.revision() }
+        Request {
+            fit: self.params.fit.value(),
+            room: self.params.room.value().0,
+            method: self.params.method.value().0,
+            ambisonic_order: self.bed().ambisonic_order(),
+            settings_revision: self.params.settings.revision(),
+            is_generic: self.audition.is_generic.load(Relaxed),
+        }
     }
 
     /// Takes a lock, so it is not for the audio thread.
     pub fn setup(&self, request: &Request) -> Setup {
-        let mut listener = self.params.settings.get().listener;
+        let Settings { mut listener, measured_room, .. } = self.params.settings.get();
         request.fit.write_into(&mut listener);
-        Setup::new(listener)
+        // A missing room must not hold up every other change.
+        let is_missing = request.room == Room::Measured && measured_room.is_none();
+        if is_missing {
+            self.params
+                .settings
+                .report(Some(Error::new("no measured room is loaded, so the mix is dry")));
+        }
+        let Request { room, method, ambisonic_order, .. } = *request;
+        Setup {
+            listener,
+            room: if is_missing { Room::Dry } else { room },
+            measured_room,
+            method,
+            ambisonic_order,
+            is_generic: request.is_generic,
+        }
     }
 
     pub fn head_feed(&self) -> Option<&'static HeadFeed> {
@@ -122,11 +156,13 @@ impl Shared {
         let params = &self.params;
         let set =
             Orientation::from_degrees(sane(&params.yaw), sane(&params.pitch), sane(&params.roll));
-        match self.head_feed().filter(|_| follows_tracker) {
-            Some(feed) => {
-                Orientation(set.0 * params.tracker.axes().head(feed.reading(), feed.centre()).0)
-            }
-            None => set,
-        }
+        if follows_tracker { Orientation(set.0 * self.tracked_head().0) } else { set }
+    }
+
+    /// The tracker's movement alone.
+    pub fn tracked_head(&self) -> Orientation {
+        self.head_feed()
+            .map(|feed| self.params.tracker.axes().head(feed.reading(), feed.centre()))
+            .unwrap_or_default()
     }
 }

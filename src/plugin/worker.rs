@@ -50,6 +50,7 @@ impl Ports {
                 std::mem::replace(&mut lock(&shared.port_problems)[index], problem.clone());
             if let Some(problem) = problem.filter(|problem| previous.as_ref() != Some(problem)) {
                 log(&problem);
+                shared.meters.request_redraw();
             }
         }
     }
@@ -71,6 +72,7 @@ impl Worker {
                     let update = contained("the filters could not be computed", || {
                         designer.prepare(&shared.setup(&request))
                     });
+                    shared.meters.request_redraw();
                     let _ = outgoing.push(
                         update.map_err(|error| shared.params.settings.report(Some(error))).ok(),
                     );

@@ -94,10 +94,14 @@ pub struct Aim {
 }
 
 impl Aim {
+    pub(super) fn level(&self) -> f32 {
+        self.gain / self.distance_m.max(LOUDEST_M)
+    }
+
     /// The far-field direction and the gain that give `ear` the same sound. Within 1 m, each ear
     /// sees the source from its own side, and is at its own distance from it.
     pub(super) fn at_ear(&self, ear: Ear) -> (Direction, f32) {
-        let level = self.gain / self.distance_m.max(LOUDEST_M);
+        let level = self.level();
         if self.distance_m >= 1.0 {
             return (self.direction, level);
         }
@@ -175,6 +179,24 @@ impl FilterBank {
                 }
             }
         }
+    }
+
+    /// Positive when the right ear is the later.
+    pub(super) fn delay_samples(&self, direction: Direction) -> f32 {
+        let limit = self.timing.max_delay_samples as f32;
+        self.grid.blend(direction).of(&self.delays_samples).clamp(-limit, limit)
+    }
+
+    /// The minimum-phase responses for a direction, and the interaural delay that goes with them.
+    pub fn delay_free(&self, direction: Direction) -> (Ears<Vec<f32>>, f32) {
+        let (shape, blend) = (self.timing.partitioning, self.grid.blend(direction));
+        let (mut filter, mut fft) = (Buffer::new(shape.filter_length()), Fft::new(shape.fft_size));
+        let rows = blend.entries.map(|entry| &self.spectra[entry * shape.filter_length()..]);
+        kernels::blend(self.arch, &mut filter, rows, blend.weights);
+        let response = |ear| {
+            shape.response(&mut fft, &filter, ear)[LEAD_SAMPLES..][..self.timing.taps].to_vec()
+        };
+        (Ears::from_fn(response), self.delay_samples(direction))
     }
 
     /// The impulse responses of a source 1 m away, exactly as the engine renders it.

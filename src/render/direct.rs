@@ -9,9 +9,10 @@ use pulp::Arch;
 
 /// The banks that are heard in the current block.
 pub struct Banks<'a> {
-    pub current: &'a FilterBank,
+    /// `None` while the IIR engine takes its place.
+    pub current: Option<&'a FilterBank>,
     /// During a cross-fade: the old bank, and its share at the start and at the end of the block.
-    pub leaving: Option<(&'a FilterBank, [f32; 2])>,
+    pub leaving: Option<(Option<&'a FilterBank>, [f32; 2])>,
     /// One filter's worth of work space.
     pub scratch: &'a mut [f32],
     pub arch: Arch,
@@ -25,6 +26,7 @@ impl Banks<'_> {
         for (bank, share) in
             [Some(current), leaving].into_iter().flatten().filter(|&(_, share)| share > 0.0)
         {
+            let Some(bank) = bank else { continue };
             for aim in pose.aims() {
                 let aim = Aim { gain: aim.gain * share, ..aim };
                 if std::mem::take(&mut is_empty) {

@@ -1,60 +1,31 @@
-use super::bank::{Aim, FilterBank, Timing};
-use super::direct::{Banks, DirectFilters};
-use super::lfe::{self, LfePath};
-use super::motion::Motion;
-use super::setup::{Designer, Setup, Update};
-use super::source::{Kind, Source, bounded_gain};
+use super::bank::Timing;
+use super::lfe;
+use super::mix::{Current, Edges, Mix};
+use super::setup::{Designer, Parts, Setup, Update};
+use super::source::{Source, bounded_gain};
+use super::voice::{Context, Voice};
 use crate::dsp::buffer::Buffer;
-use crate::dsp::convolver::{Input, Mixer, Span};
-use crate::dsp::glide::{self, Glide};
+use crate::dsp::glide::{self, Fader};
 use crate::dsp::{kernels, raised_cosine};
 use crate::error::Result;
 use crate::fail;
 use crate::space::bed::Bed;
-use crate::space::ears::{Ear, Ears};
+use crate::space::ears::Ears;
 use crate::space::orientation::Orientation;
+use nalgebra::{Quaternion, UnitQuaternion};
 use pulp::Arch;
+
+pub const ROOM_AMOUNT: std::ops::RangeInclusive<f32> = 0.0..=2.0;
 
 const MAX_INPUTS: usize = 1024;
 
 /// Long enough to keep even a change of starter 60 dB clean.
 const UPDATE_FADE_SECONDS: f32 = 0.048;
 
-/// A gain that follows its target smoothly, and where it stands at the edges of the block.
-#[derive(Clone, Copy)]
-struct Fader {
-    glide: Glide<1>,
-    edges: [f32; 2],
-}
-
-impl Fader {
-    fn at(gain: f32) -> Self {
-        Self { glide: Glide::at([gain]), edges: [gain; 2] }
-    }
-
-    fn follow(&mut self, gain: f32, rate: f32) {
-        if self.edges != [gain; 2] {
-            self.glide.aim_at([gain]);
-            self.edges = self.glide.step(rate).map(|[gain]| gain);
-        }
-    }
-}
-
-struct Voice {
-    source: Source,
-    input: Input,
-    motion: Motion,
-    filters: DirectFilters,
-    lfe: Fader,
-    peak: f32,
-}
-
 /// An update whose new parts are in the engine, and which holds the old ones while they fade out.
 struct Fade {
     old: Update,
     blocks_left: u32,
-    /// The old parts' share at the edges of the current block.
-    shares: [f32; 2],
 }
 
 /// Renders any number of inputs to two ears.
@@ -65,15 +36,16 @@ struct Fade {
 /// sample apply at once.
 pub struct Engine {
     timing: Timing,
-    bank: FilterBank,
+    current: Current,
     fade: Option<Fade>,
     voices: Vec<Voice>,
-    mixer: Mixer,
-    lfe: LfePath,
+    mix: Mix,
     head: Orientation,
-    output_gain: f32,
-    output: Fader,
-    scratch: Buffer,
+    /// The head that Ambisonic fields are turned against, as a quaternion.
+    field_head: Fader<4>,
+    /// The room amount and the output gain: as set, and as smoothed.
+    levels: ([f32; 2], Fader<2>),
+    edges: Edges,
     silence: Buffer,
     /// Samples of the current block that are done.
     position: usize,
@@ -89,28 +61,22 @@ impl Engine {
             fail!("{input_count} inputs are more than the limit of {MAX_INPUTS}");
         }
         let mut designer = Designer::new(Timing::new(sample_rate_hz)?);
-        let parts = designer.prepare(setup)?.0;
-        let (timing, shape) = (parts.timing, parts.timing.partitioning);
-        let voice = |_| Voice {
-            source: Source::OFF,
-            input: Input::new(shape),
-            motion: Motion::new(&timing),
-            filters: DirectFilters::new(shape),
-            lfe: Fader::at(0.0),
-            peak: 0.0,
+        let Parts { timing, hearing: Some(hearing), room: Some(room), equalizer: Some(equalizer) } =
+            *designer.prepare(setup)?.0
+        else {
+            unreachable!("a first update has every part")
         };
         let engine = Self {
             timing,
-            bank: parts.bank.expect("a first update is complete"),
+            current: Current { hearing, room, equalizer },
             fade: None,
-            voices: (0..input_count).map(voice).collect(),
-            mixer: Mixer::new(shape),
-            lfe: LfePath::new(&timing),
+            voices: (0..input_count).map(|_| Voice::new(&timing)).collect(),
+            mix: Mix::new(&timing, input_count),
             head: Orientation::default(),
-            output_gain: 1.0,
-            output: Fader::at(1.0),
-            scratch: Buffer::new(shape.filter_length()),
-            silence: Buffer::new(shape.block_samples),
+            field_head: Fader::at([0.0; 4]),
+            levels: ([1.0; 2], Fader::at([1.0; 2])),
+            edges: Edges::default(),
+            silence: Buffer::new(timing.partitioning.block_samples),
             position: 0,
             has_started: false,
             glide_rate: glide::rate(timing.block_seconds()),
@@ -140,7 +106,12 @@ impl Engine {
 
     /// Held to at most +48 dB. Negative infinity mutes.
     pub fn set_output_gain_db(&mut self, gain_db: f32) {
-        self.output_gain = bounded_gain(gain_db);
+        self.levels.0[1] = bounded_gain(gain_db);
+    }
+
+    /// Scales the room's reflections, from 0 to 2; 1 is the room as it is. The loudness stays.
+    pub fn set_room_amount(&mut self, amount: f32) {
+        self.levels.0[0] = amount.max(*ROOM_AMOUNT.start()).min(*ROOM_AMOUNT.end());
     }
 
     /// Samples between the moments at which changes take effect.
@@ -161,6 +132,8 @@ impl Engine {
     /// How long the output goes on after the input has ended.
     pub fn tail_samples(&self) -> usize {
         (lfe::TAIL_SECONDS * self.timing.sample_rate_hz) as usize
+            + self.current.room.tail_samples
+            + self.current.equalizer.tail_samples
     }
 
     /// The largest sample that an input has had since this was last asked.
@@ -181,12 +154,13 @@ impl Engine {
         if !self.is_ready_for_update() || update.0.timing != self.timing {
             return Err(update);
         }
-        if let Some(bank) = &mut update.0.bank {
-            std::mem::swap(bank, &mut self.bank);
-        }
+        exchange(&mut update.0.hearing, &mut self.current.hearing);
+        exchange(&mut update.0.room, &mut self.current.room);
+        exchange(&mut update.0.equalizer, &mut self.current.equalizer);
+        self.edges.old_shares = [1.0; 2];
         let blocks_left =
             if self.has_started { self.timing.blocks_in(UPDATE_FADE_SECONDS) } else { 0 };
-        self.fade = Some(Fade { old: update, blocks_left, shares: [1.0; 2] });
+        self.fade = Some(Fade { old: update, blocks_left });
         Ok(())
     }
 
@@ -198,7 +172,10 @@ impl Engine {
     /// Forgets all sound and all smoothing, as when a transport jumps.
     pub fn reset(&mut self) {
         self.voices.iter_mut().for_each(|voice| voice.input.reset());
-        self.lfe.reset();
+        self.mix.reset();
+        self.current.room.reset();
+        self.current.equalizer.reset();
+        self.current.hearing.array.iter_mut().for_each(|array| array.reset());
         if let Some(fade) = &mut self.fade {
             fade.blocks_left = 0;
         }
@@ -222,9 +199,13 @@ impl Engine {
                     samples.map_or(&self.silence[span.clone()], |samples| &samples[done..end]);
                 voice.peak = voice.peak.max(voice.input.write(self.arch, span.start, samples));
             }
-            self.render(
+            let mut output = Ears { left: &mut left[done..end], right: &mut right[done..end] };
+            self.mix.render(
+                &mut self.voices,
+                (&mut self.current, fading_out(&mut self.fade)),
+                &self.edges,
                 &span,
-                &mut Ears { left: &mut left[done..end], right: &mut right[done..end] },
+                &mut output,
             );
             (done, self.position) = (end, span.end % self.block_samples());
             if self.position == 0 {
@@ -234,78 +215,65 @@ impl Engine {
     }
 
     fn begin_block(&mut self) {
-        let mut is_bank_fading = false;
-        if let Some(fade) = self.fade.as_mut().filter(|fade| fade.blocks_left > 0) {
-            let left =
-                (fade.blocks_left - 1) as f32 / self.timing.blocks_in(UPDATE_FADE_SECONDS) as f32;
-            fade.shares = [fade.shares[1], raised_cosine(left)];
-            is_bank_fading = fade.old.0.bank.is_some();
-        }
         let is_first = !std::mem::replace(&mut self.has_started, true);
-        let is_turned = self.head != Orientation::default();
-        for voice in &mut self.voices {
-            let Source { kind, distance_m, gain, is_head_locked } = voice.source;
-            let aim = match kind {
-                Kind::Point(direction) if is_turned && !is_head_locked => {
-                    Aim { direction: self.head.to_head(direction), distance_m, gain }
-                }
-                Kind::Point(direction) => Aim { direction, distance_m, gain },
-                _ => Motion::SILENT,
-            };
-            let lfe_gain = if kind == Kind::Lfe { gain } else { 0.0 };
-            if is_first {
-                voice.motion.place(aim);
-                voice.filters.forget();
-                voice.lfe = Fader::at(lfe_gain);
-            }
-            voice.motion.follow(aim);
-            voice.filters.next_block(is_bank_fading || voice.motion.is_moving());
-            voice.lfe.follow(lfe_gain, self.glide_rate);
-        }
-        if is_first {
-            self.output = Fader::at(self.output_gain);
-        }
-        self.output.follow(self.output_gain, self.glide_rate);
+        let head =
+            if self.current.hearing.follows_head { self.head } else { Orientation::default() };
+        self.levels.1.follow(self.levels.0, self.glide_rate, is_first);
+        let blocks_left = self.fade.as_ref().map_or(0, |fade| fade.blocks_left.saturating_sub(1));
+        self.edges = Edges {
+            heads: self.turn_fields(head, is_first),
+            room_amounts: self.levels.1.edges.map(|[amount, _]| amount),
+            output_gains: self.levels.1.edges.map(|[_, gain]| gain),
+            old_shares: [
+                self.edges.old_shares[1],
+                raised_cosine(
+                    blocks_left as f32 / self.timing.blocks_in(UPDATE_FADE_SECONDS) as f32,
+                ),
+            ],
+        };
+        let (old_hearing, old_room) = fading_out(&mut self.fade)
+            .map_or((None, None), |old| (old.hearing.as_ref(), old.room.as_mut()));
+        let context = Context {
+            head,
+            is_first,
+            is_hearing_fading: old_hearing.is_some(),
+            has_array: self.current.hearing.array.is_some() || old_hearing.is_some(),
+            has_room: !self.current.room.is_dry() || old_room.is_some(),
+            is_room_on_head: self.current.room.is_binaural,
+            glide_rate: self.glide_rate,
+        };
+        self.voices.iter_mut().for_each(|voice| voice.begin_block(&context));
+        self.mix.begin_block(&mut self.current.room, old_room, &self.edges);
     }
 
-    fn render(&mut self, span: &Span, output: &mut Ears<&mut [f32]>) {
-        let fade = self.fade.as_ref().filter(|fade| fade.blocks_left > 0);
-        let leaving = fade.and_then(|fade| Some((fade.old.0.bank.as_ref()?, fade.shares)));
-        let mut banks =
-            Banks { current: &self.bank, leaving, scratch: &mut self.scratch, arch: self.arch };
-        for voice in self.voices.iter_mut().filter(|voice| !voice.input.is_silent()) {
-            self.mixer.add(
-                &mut voice.input,
-                span,
-                voice.filters.filtering(&voice.motion, &mut banks),
-            );
-            if voice.lfe.edges != [0.0; 2] {
-                self.lfe.send(
-                    self.arch,
-                    &voice.input.block()[span.clone()],
-                    &self.mixer.ramp()[span.clone()],
-                    voice.lfe.edges,
-                );
-            }
-        }
-        output.left.fill(0.0);
-        output.right.fill(0.0);
-        self.mixer.finish(span, output);
-        self.lfe.finish(self.arch, output);
-        if self.output.edges != [1.0; 2] {
-            let [from, to] = self.output.edges;
-            for ear in Ear::BOTH {
-                for (sample, ramp) in output[ear].iter_mut().zip(&self.mixer.ramp()[span.clone()]) {
-                    *sample *= from + (to - from) * ramp;
-                }
-            }
-        }
+    fn turn_fields(&mut self, head: Orientation, is_first: bool) -> [Orientation; 2] {
+        // A quaternion and its negative are the same turn; the nearer one is the short way there.
+        let is_far = head.0.coords.dot(&nalgebra::Vector4::from(self.field_head.edges[1])) < 0.0;
+        self.field_head.follow(
+            (head.0.coords * if is_far { -1.0 } else { 1.0 }).into(),
+            self.glide_rate,
+            is_first,
+        );
+        self.field_head.edges.map(|coordinates| {
+            Orientation(UnitQuaternion::new_normalize(Quaternion::from(coordinates)))
+        })
     }
 
     fn end_block(&mut self) {
         self.voices.iter_mut().for_each(|voice| voice.input.next_block());
+        self.mix.end_block();
         if let Some(fade) = &mut self.fade {
             fade.blocks_left = fade.blocks_left.saturating_sub(1);
         }
     }
+}
+
+fn exchange<T>(new: &mut Option<T>, current: &mut T) {
+    if let Some(new) = new {
+        std::mem::swap(new, current);
+    }
+}
+
+fn fading_out(fade: &mut Option<Fade>) -> Option<&mut Parts> {
+    fade.as_mut().filter(|fade| fade.blocks_left > 0).map(|fade| &mut *fade.old.0)
 }

@@ -2,6 +2,7 @@ use crate::dsp::gain_from_db;
 use crate::formats::positions::DISTANCE_M;
 use crate::space::bed::Bed;
 use crate::space::direction::Direction;
+use crate::space::layout::Layout;
 use crate::space::speaker::Speaker;
 
 const MAX_GAIN_DB: f32 = 48.0;
@@ -9,6 +10,11 @@ const MAX_GAIN_DB: f32 = 48.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Point(Direction),
+    /// A channel in ACN order, with the gain that brings it to SN3D.
+    Ambisonic {
+        channel: usize,
+        scale: f32,
+    },
     Lfe,
     Off,
 }
@@ -37,6 +43,15 @@ impl Source {
 
     /// What `channel`, counted from 0, is in a bed; `None` past the bed's end.
     pub fn in_bed(bed: &Bed, channel: usize) -> Option<Self> {
+        if bed.ambisonic_order().is_some() && channel < bed.channel_count() {
+            let (channel, scale) = match bed.layout() {
+                Some(Layout::Fuma) => {
+                    [(0, std::f32::consts::SQRT_2), (3, 1.0), (1, 1.0), (2, 1.0)][channel]
+                }
+                _ => (channel, 1.0),
+            };
+            return Some(Self { kind: Kind::Ambisonic { channel, scale }, ..Self::OFF });
+        }
         bed.speakers().get(channel).map(|&speaker| match speaker {
             Speaker::Lfe => Self::LFE,
             _ => Self::at(bed.direction(speaker)),

@@ -1,6 +1,11 @@
 use super::ears::Ear;
 use nalgebra::Vector3;
 
+/// The same angle, from -180 to 180.
+pub fn wrapped_deg(angle_deg: f32) -> f32 {
+    (angle_deg + 180.0).rem_euclid(360.0) - 180.0
+}
+
 /// A unit vector from the centre of the head: x front, y left, z up.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Direction(pub(crate) Vector3<f32>);
@@ -49,6 +54,33 @@ impl Direction {
     /// The angle between two directions.
     pub fn angle_deg(self, other: Self) -> f32 {
         self.0.cross(&other.0).norm().atan2(self.cosine(other)).to_degrees()
+    }
+
+    /// Such as "behind you, 30° to the left, 15° up".
+    #[doc(hidden)]
+    pub fn in_words(self) -> String {
+        let (azimuth_deg, elevation_deg) =
+            (self.azimuth_deg().round(), self.elevation_deg().round());
+        let aside_deg = azimuth_deg.abs().min(180.0 - azimuth_deg.abs());
+        let mut words =
+            String::from(if azimuth_deg.abs() > 90.0 { "behind you" } else { "in front" });
+        if aside_deg > 0.0 {
+            words += &format!(
+                ", {aside_deg}° to the {}",
+                if azimuth_deg > 0.0 { "left" } else { "right" }
+            );
+        }
+        match elevation_deg {
+            0.0 => words + ", at ear height",
+            _ => {
+                words
+                    + &format!(
+                        ", {}° {}",
+                        elevation_deg.abs(),
+                        if elevation_deg > 0.0 { "up" } else { "down" }
+                    )
+            }
+        }
     }
 
     pub(crate) fn cosine(self, other: Self) -> f32 {

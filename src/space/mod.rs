@@ -3,6 +3,7 @@
 pub mod bed;
 pub mod direction;
 pub mod ears;
+pub mod field_rotation;
 pub mod grid;
 pub mod harmonics;
 mod hull;

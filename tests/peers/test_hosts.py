@@ -12,7 +12,7 @@ DEFAULT_MASK_FROM_DOLBY = [0, 1, 2, 3, 6, 7, 4, 5, 14, 15, 8, 9, 12, 13, 10, 11]
 
 @pytest.fixture
 def board(vst3):
-    return pedalboard.load_plugin(vst3, plugin_name="Auricle")
+    return pedalboard.load_plugin(vst3, {"room": "Dry"}, plugin_name="Auricle")
 
 
 def test_pedalboard_matches_the_command_on_every_input(auricle, board):
@@ -38,7 +38,7 @@ def test_pedalboard_restores_state_over_the_default_listener(auricle, vst3, boar
     auricle("listener", "save", "Me", "--starter", "male", "--ear-size", "70,66")
     auricle("listener", "default", "Me")
     fresh = pedalboard.load_plugin(vst3, plugin_name="Auricle")
-    assert error_db(fresh(impulses(2), 48000), auricle.render(impulses(2), "--listener Me")) < -60
+    assert error_db(fresh(impulses(2), 48000), auricle.render(impulses(2), "--listener Me --room studio")) < -60
     fresh.raw_state = state
     expected = auricle.render(impulses(2), "--starter child")
     assert error_db(fresh(impulses(2), 48000), expected) < -60
@@ -60,7 +60,7 @@ class Dream:
 def test_dawdreamer_takes_9_1_6_into_two_by_its_mask(auricle, vst3):
     dream = Dream(vst3)
     assert (dream.plugin.get_num_input_channels(), dream.plugin.get_num_output_channels()) == (16, 2)
-    expected = auricle.render(impulses(16)[DEFAULT_MASK_FROM_DOLBY], "--layout 9.1.6")
+    expected = auricle.render(impulses(16)[DEFAULT_MASK_FROM_DOLBY], "--layout 9.1.6 --room studio")
     assert error_db(dream.render(impulses(16)), expected) < -60
 
 

@@ -2,11 +2,17 @@
 //! links once.
 
 mod adm;
+mod ambisonics;
 mod audio_files;
+mod calibration;
 mod command;
 mod engine;
+mod headphones;
 mod plugin;
 mod presets;
+mod recursive_engine;
+mod rooms;
+mod scans;
 mod shared_data;
 mod smoothness;
 mod sofa_files;

@@ -112,3 +112,55 @@ fn every_sofa_file_puts_the_left_on_the_left_or_says_why_not() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs AURICLE_DATA"]
+fn real_rooms_decay_and_keep_the_loudness() {
+    let folder = Folder::new();
+    let dry = folder.input(&[impulse(0, 256)]).render("--yaw -30");
+    for (name, kind) in [
+        ("audio/room_1_bf.wav", "FuMa"),
+        ("sofa/3DTI_BRIR_small_44100Hz.sofa", "binaural, 4 directions"),
+    ] {
+        copy(name, &folder, "room");
+        let report = folder.ok("inspect room");
+        assert!(report.contains(kind), "{report}");
+        let heard = folder.render("--room room --yaw -30");
+        assert!(
+            energy(&heard[0][300..4800]) > 3.0 * energy(&heard[0][14_400..])
+                && energy(&heard[0][300..]) > 0.02 * energy(&heard[0])
+        );
+        let differences = band_differences_db(&heard, &dry, 12_000.0);
+        assert_near(
+            db(differences.iter().map(|level| 10f64.powf(level / 10.0)).sum::<f64>()
+                / differences.len() as f64),
+            0.0,
+            2.0,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs AURICLE_DATA"]
+fn autoeq_s_three_forms_agree_and_a_measured_headphone_is_corrected_gently() {
+    let folder = Folder::new();
+    let dry = folder.input(&[impulse(0, 256)]).render("");
+    let shape = |name: &str| {
+        copy(name, &folder, "eq");
+        let levels = band_differences_db(&folder.render("--headphone-eq eq"), &dry, 8000.0);
+        levels
+            .iter()
+            .map(|level| level - levels.iter().sum::<f64>() / levels.len() as f64)
+            .collect::<Vec<_>>()
+    };
+    let parametric = shape("headphones/Sennheiser HD 650 ParametricEQ.txt");
+    assert!(rms(&parametric) > 1.0);
+    for form in ["GraphicEQ", "FixedBandEQ"] {
+        let other = shape(&format!("headphones/Sennheiser HD 650 {form}.txt"));
+        assert!(
+            rms(&other.iter().zip(&parametric).map(|(a, b)| a - b).collect::<Vec<_>>()) < 1.0,
+            "{form}"
+        );
+    }
+    assert!((0.5..5.0).contains(&rms(&shape("sofa/HpIRs.sofa"))));
+}

@@ -5,6 +5,7 @@ use crate::people::{Person, mean};
 use anyhow::Result;
 use auricle::internal::cues::Cues;
 use auricle::internal::population::Population;
+use auricle::internal::scan::model::{Errors, Training};
 use auricle::{Listener, Scaling, Starter};
 use std::collections::BTreeSet;
 
@@ -72,7 +73,11 @@ pub fn run(people: &[Person]) -> Result<()> {
         };
         let training: Vec<_> = part(false).collect();
         let alignment = Alignment::new(&training);
-        let population = alignment.population(Choices::CHOSEN);
+        let population = alignment.complete_population();
+        let archetypes = Starter::ALL[Starter::ParametricA as usize..]
+            .iter()
+            .map(|&starter| heard(&starting_from(starter), &population))
+            .collect::<Result<Vec<_>>>()?;
         let general = heard(&Listener::default(), &population)?;
         let plain = heard(
             &Listener::default(),
@@ -89,6 +94,10 @@ pub fn run(people: &[Person]) -> Result<()> {
             fits.add("With measurements, `fitted`", person, &heard(&listener, &population)?);
             listener.scaling = Scaling::Proportional;
             fits.add("With measurements, `proportional`", person, &heard(&listener, &population)?);
+            let difference = |cues: &&Cues| person.cues.spectral_difference(cues);
+            let best = archetypes.iter().min_by(|a, b| difference(a).total_cmp(&difference(b)));
+            best.into_iter()
+                .for_each(|best| fits.add("Their best parametric archetype", person, best));
         }
         for starter in [Starter::Female, Starter::Male] {
             let members = || {
@@ -130,5 +139,17 @@ pub fn run(people: &[Person]) -> Result<()> {
         }
     }
     [fits, groups, labs].iter().for_each(Table::print);
+    let (heads, general) = (crate::heads::constructed(people), Listener::default().library()?);
+    println!(
+        "Scan model on {} constructed heads, leaving one out: {}",
+        heads.len(),
+        Errors::leaving_one_out(&Training::new(&heads), &heads)
+    );
+    println!(
+        "`general` on the same people: {}",
+        Errors::mean(
+            &heads.iter().map(|(_, own)| Errors::between(&general, own)).collect::<Vec<_>>()
+        )
+    );
     Ok(())
 }

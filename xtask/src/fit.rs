@@ -101,6 +101,15 @@ impl<'a> Alignment<'a> {
         population
     }
 
+    /// With the parametric starters, which take some seconds more to fit.
+    pub fn complete_population(&self) -> Population {
+        let mut population = self.population(Choices::CHOSEN);
+        let mut target = population.unscaled(Starter::General);
+        target.equalize();
+        population.parametric = crate::parametric::fit(&target);
+        population
+    }
+
     fn group(&self, sex: Sex, choices: Choices) -> Group {
         let members =
             (0..self.people.len()).filter(|&index| self.people[index].record.sex == Some(sex));

@@ -13,6 +13,10 @@ pub struct Record {
     pub database: String,
     pub sex: Option<Sex>,
     pub head_width_mm: Option<f32>,
+    head_height_mm: Option<f32>,
+    head_depth_mm: Option<f32>,
+    ear_offset_down_mm: Option<f32>,
+    ear_offset_back_mm: Option<f32>,
     ear_height_left_mm: Option<f32>,
     ear_height_right_mm: Option<f32>,
     ear_rotation_left_deg: Option<f32>,
@@ -20,6 +24,17 @@ pub struct Record {
 }
 
 impl Record {
+    /// Width, height, depth, and how far the ears lie below and behind the head's centre.
+    pub fn head_mm(&self) -> Option<[f32; 5]> {
+        Some([
+            self.head_width_mm?,
+            self.head_height_mm?,
+            self.head_depth_mm?,
+            self.ear_offset_down_mm?,
+            self.ear_offset_back_mm?,
+        ])
+    }
+
     pub fn ear_size_mm(&self) -> Option<Ears<f32>> {
         Some(Ears { left: self.ear_height_left_mm?, right: self.ear_height_right_mm? })
     }

@@ -4,31 +4,56 @@ use crate::listener_flags::find_listener;
 use crate::presets::{describe, field};
 use crate::{Result, scene};
 use auricle::internal::audio::AudioReader;
-use auricle::internal::{adm, analyze, files, positions, sofa, text};
-use auricle::{Error, Listener};
-use std::io::Read;
+use auricle::internal::{Fft, adm, analyze, db_from_power, files, mesh, positions, sofa, text};
+use auricle::{Ear, Error, HeadphoneEq, Listener, MeasuredRoom};
+
 use std::path::Path;
 
 pub fn run(path: &Path) -> Result<()> {
-    let mut start = Vec::new();
-    let mut read = || Ok(files::open(path)?.take(4096).read_to_end(&mut start)?);
-    read().map_err(|error: Error| error.in_file(path))?;
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    files::open(path).map_err(|error| error.in_file(path))?;
+    let start = files::start_of(path);
     let words = text::decode(&start).unwrap_or_default().to_lowercase();
-    if AudioReader::recognizes(&start) || ["wav", "flac", "caf"].contains(&extension.as_str()) {
-        audio(path)
-    } else if start.starts_with(b"\x89HDF") || extension == "sofa" {
-        responses(path)
-    } else if extension == "json" {
+    if AudioReader::recognizes(&start) || files::has_extension(path, &["wav", "flac", "caf"]) {
+        audio(path).map(|()| as_room(path))
+    } else if sofa::is_sofa(path) {
+        responses(path).map(|()| as_room(path))
+    } else if files::has_extension(path, &mesh::EXTENSIONS) || start.starts_with(b"ply") {
+        crate::scan::describe(path, None).map(drop)
+    } else if files::has_extension(path, &["json"]) {
         find_listener(path).map(|listener| describe(&listener))
     } else if words.trim_start().starts_with('{') {
         Listener::load(path).map(|listener| describe(&listener))
-    } else if extension == "csv" || words.contains("azimuth") {
+    } else if ["preamp", "filter", "graphiceq"].iter().any(|command| words.contains(command)) {
+        equalizer(path)
+    } else if files::has_extension(path, &["csv"]) || words.contains("azimuth") {
         objects(path)
     } else {
-        Err(Error::new("this is no audio file, SOFA file, preset or table of positions")
-            .in_file(path))
+        Err(Error::new("this is no audio, SOFA, preset, EQ, scan or positions file").in_file(path))
     }
+}
+
+fn as_room(path: &Path) {
+    if let Ok(room) = MeasuredRoom::load(path, None) {
+        field("As a room", room.description());
+    }
+}
+
+fn equalizer(path: &Path) -> Result<()> {
+    let responses = HeadphoneEq::load(path)?.responses(0.0, 48_000.0)?;
+    let frequencies_hz = [31, 63, 125, 250, 500, 1000, 2000, 4000, 8000, 16_000];
+    field("Use", "headphone EQ, for --headphone-eq");
+    field("Hz", frequencies_hz.map(|hz| format!("{hz:>7}")).concat());
+    let mut fft = Fft::new(48_000);
+    for (name, ear) in [("Left, dB", Ear::Left), ("Right, dB", Ear::Right)] {
+        let bins = fft.bins(&responses[ear]);
+        field(
+            name,
+            frequencies_hz
+                .map(|hz| format!("{:>7.1}", db_from_power(bins[hz].norm_sqr())))
+                .concat(),
+        );
+    }
+    Ok(())
 }
 
 fn audio(path: &Path) -> Result<()> {

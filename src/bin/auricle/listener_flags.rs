@@ -1,6 +1,6 @@
 use crate::{Result, check_distinct, warn};
-use auricle::internal::{Store, text};
-use auricle::{Ears, Error, Listener, MeasuredSet, Scaling, Sex, Starter};
+use auricle::internal::{Store, files, text};
+use auricle::{Ears, Error, HeadphoneEq, Listener, MeasuredSet, Scaling, Sex, Starter, fail};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -9,7 +9,7 @@ pub struct ListenerFlags {
     /// A preset; the other flags override it
     #[arg(long, value_name = "FILE|NAME")]
     listener: Option<PathBuf>,
-    /// general (default), female, male, teen or child
+    /// general (default), female, male, teen, child, or parametric-a to parametric-g
     #[arg(long, value_name = "NAME")]
     starter: Option<Starter>,
     /// A measured HRTF set to start from
@@ -33,10 +33,23 @@ pub struct ListenerFlags {
     /// Follow measurements as far as they predict real ears (default), or as plain ratios
     #[arg(long, value_name = "fitted|proportional")]
     scaling: Option<Scaling>,
+    /// Moves a parametric starter's notches; -2000 to 2000 [default: 0]
+    #[arg(long, value_name = "HZ", value_parser = number, allow_hyphen_values = true)]
+    notch_shift: Option<f32>,
+    /// The depth of a parametric starter's notches; 0 to 150 [default: 100]
+    #[arg(long, value_name = "PERCENT", value_parser = number, allow_hyphen_values = true)]
+    notch_depth: Option<f32>,
+    /// AutoEq or Equalizer APO text, a WAV impulse response, or a SOFA file of the headphones
+    #[arg(long, value_name = "FILE")]
+    headphone_eq: Option<PathBuf>,
+    /// Tilts the treble against the bass; -12 to 12 [default: 0]
+    #[arg(long, value_name = "DB", value_parser = number, allow_hyphen_values = true)]
+    brightness: Option<f32>,
 }
 
 pub fn number(typed: &str) -> Result<f32> {
-    let value = text::quantity(typed, &["mm", "db", "°", "deg"]).map(|value| value as f32);
+    let value =
+        text::quantity(typed, &["mm", "db", "°", "deg", "%", "hz"]).map(|value| value as f32);
     value.filter(|value| value.is_finite()).ok_or_else(|| Error::new("this is not a number"))
 }
 
@@ -47,7 +60,7 @@ fn per_ear(typed: &str) -> Result<Ears<f32>> {
 
 /// Whether an argument names a file, and not a stored listener.
 pub fn is_preset_path(argument: &Path) -> bool {
-    argument.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+    files::has_extension(argument, &["json"])
 }
 
 pub fn find_listener(argument: &Path) -> Result<Listener> {
@@ -71,7 +84,7 @@ pub fn find_listener(argument: &Path) -> Result<Listener> {
 
 impl ListenerFlags {
     pub fn check_output(&self, output: &Path) -> Result<()> {
-        [&self.listener, &self.sofa]
+        [&self.listener, &self.sofa, &self.headphone_eq]
             .into_iter()
             .flatten()
             .try_for_each(|input| check_distinct(input, output))
@@ -94,7 +107,22 @@ impl ListenerFlags {
         listener.ear_size_mm = self.ear_size.or(listener.ear_size_mm);
         listener.ear_tilt_deg = self.ear_tilt.unwrap_or(listener.ear_tilt_deg);
         listener.scaling = self.scaling.unwrap_or(listener.scaling);
+        listener.brightness_db = self.brightness.unwrap_or(listener.brightness_db);
+        listener.notch_shift_hz = self.notch_shift.unwrap_or(listener.notch_shift_hz);
+        listener.notch_deepening =
+            self.notch_depth.map_or(listener.notch_deepening, |percent| percent / 100.0 - 1.0);
+        if let Some(percent) = self.notch_depth.filter(|percent| !(0.0..=150.0).contains(percent)) {
+            fail!("the notch depth {percent} is outside 0 to 150%");
+        }
+        if self.notch_shift.or(self.notch_depth).is_some()
+            && !listener.starter.name().starts_with("parametric")
+        {
+            fail!("only the parametric starters have notches to adjust; choose one with --starter");
+        }
         listener.validate()?;
+        if let Some(path) = &self.headphone_eq {
+            listener.headphone_eq = Some(HeadphoneEq::load(path)?);
+        }
         if let Some(path) = &self.sofa {
             let set = MeasuredSet::load(path)?;
             set.warnings()

@@ -1,5 +1,6 @@
 //! The `auricle` command.
 
+mod calibrate;
 mod demo;
 mod inspect;
 mod listener_flags;
@@ -7,6 +8,7 @@ mod master;
 mod playback;
 mod presets;
 mod render;
+mod scan;
 mod scene;
 
 use auricle::Error;
@@ -39,6 +41,16 @@ enum Command {
         rate: u32,
         #[command(flatten)]
         listener: ListenerFlags,
+    },
+    /// Fit a listener by ear, in about two dozen comparisons
+    Calibrate(calibrate::Arguments),
+    /// Fit a listener to a 3D scan of their head
+    Scan(scan::Arguments),
+    /// Train a model for `scan` on a folder of scans, each with a SOFA file of the same name
+    TrainScan {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        model: PathBuf,
     },
     /// Say what Auricle makes of a file
     Inspect { file: PathBuf },
@@ -77,6 +89,9 @@ fn run(command: Command) -> Result<()> {
             listener.check_output(&output)?;
             listener.listener()?.export_sofa(&output, rate as f32)
         }
+        Command::Calibrate(arguments) => calibrate::run(&arguments),
+        Command::Scan(arguments) => scan::run(&arguments),
+        Command::TrainScan { folder, model } => scan::train(&folder, &model),
         Command::Inspect { file } => inspect::run(&file),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -3,10 +3,10 @@
 use crate::listener_flags::{ListenerFlags, number};
 use crate::{Result, warn};
 use auricle::internal::audio::{AudioInfo, SampleFormat, WavWriter};
-use auricle::{Engine, Error, Orientation, Setup, fail};
+use auricle::{Engine, Error, Layout, MeasuredRoom, Method, Orientation, Room, Setup, fail};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts as signals;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -33,9 +33,18 @@ pub struct PlaybackFlags {
     /// Head leaning toward the right shoulder
     #[arg(long, value_name = "DEG", help_heading = "Scene", default_value = "0", value_parser = number, allow_hyphen_values = true)]
     roll: f32,
-    /// dry
-    #[arg(long, value_name = "NAME", help_heading = "Scene", value_parser = ["dry"])]
-    room: Option<String>,
+    /// dry, studio, club, car, phone or headphone; or a measured Ambisonic or SOFA response
+    #[arg(long, value_name = "NAME|FILE", help_heading = "Scene", default_value = "studio")]
+    room: PathBuf,
+    /// The level of the room's reflections; 0 to 200
+    #[arg(long, value_name = "PERCENT", help_heading = "Scene", default_value = "100", value_parser = number, allow_hyphen_values = true)]
+    room_amount: f32,
+    /// The convention of a four-channel room response [default: told by the level of W]
+    #[arg(long, value_name = "ambix|fuma", help_heading = "Scene")]
+    room_format: Option<Layout>,
+    /// Convolution, or recursive filters on virtual speakers
+    #[arg(long, value_name = "fft|iir", help_heading = "Scene", default_value = "fft")]
+    engine: Method,
     /// Output gain; -120 to 48
     #[arg(long, value_name = "DB", help_heading = "Output", default_value = "0", value_parser = number, allow_hyphen_values = true)]
     gain: f32,
@@ -72,15 +81,39 @@ impl PlaybackFlags {
         if !(-120.0..=48.0).contains(&self.gain) {
             fail!("the gain {} is outside -120 to 48 dB", self.gain);
         }
-        Ok(Setup::new(self.listener.listener()?))
+        if !(0.0..=200.0).contains(&self.room_amount) {
+            fail!("the room amount {} is outside 0 to 200%", self.room_amount);
+        }
+        if self.room_format.is_some_and(|format| ![Layout::Ambix, Layout::Fuma].contains(&format)) {
+            fail!("the room format must be ambix or fuma");
+        }
+        let mut setup = Setup::new(self.listener.listener()?);
+        setup.method = self.engine;
+        match self.room.to_string_lossy().parse() {
+            Ok(Room::Measured) => fail!("for a measured room, give its file to --room"),
+            Ok(room) => setup.room = room,
+            Err(_) if !self.room.exists() && self.room.extension().is_none() => {
+                fail!(
+                    "there is no room or file \"{}\"; choose from dry, studio, club, car, phone and headphone",
+                    self.room.display()
+                )
+            }
+            Err(_) => {
+                (setup.room, setup.measured_room) =
+                    (Room::Measured, Some(MeasuredRoom::load(&self.room, self.room_format)?))
+            }
+        }
+        Ok(setup)
     }
 
     pub fn play(&self, programme: &mut dyn Programme, setup: &Setup, output: &Path) -> Result<()> {
         self.listener.check_output(output)?;
+        crate::check_distinct(&self.room, output)?;
         let rate_hz = programme.info().sample_rate_hz;
         let (mut engine, _) = Engine::new(setup, rate_hz as f32, programme.input_count())?;
         engine.set_head(Orientation::from_degrees(self.yaw, self.pitch, self.roll));
         engine.set_output_gain_db(self.gain);
+        engine.set_room_amount(self.room_amount / 100.0);
         programme.place(&mut engine, 0.0);
 
         let is_interrupted = interruption()?;

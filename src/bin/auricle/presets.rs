@@ -38,8 +38,17 @@ pub enum Command {
     Delete { name: String },
 }
 
+pub fn save(listener: Listener, destination: &Path, name: Option<String>) -> Result<()> {
+    save_quietly(listener, destination, name)
+        .map(|path| say(format_args!("Saved {}", path.display())))
+}
+
 /// Saves to a .json file, or else under a name in the store. Returns where.
-pub fn save(mut listener: Listener, destination: &Path, name: Option<String>) -> Result<PathBuf> {
+pub fn save_quietly(
+    mut listener: Listener,
+    destination: &Path,
+    name: Option<String>,
+) -> Result<PathBuf> {
     if is_preset_path(destination) {
         listener.name = name.unwrap_or_else(|| {
             destination.file_stem().unwrap_or_default().to_string_lossy().into_owned()
@@ -54,7 +63,7 @@ pub fn save(mut listener: Listener, destination: &Path, name: Option<String>) ->
 pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Save { destination, name, listener } => {
-            say(format_args!("Saved {}", save(listener.listener()?, &destination, name)?.display()))
+            save(listener.listener()?, &destination, name)?
         }
         Command::List => list(&Store::of_user()?),
         Command::Show { preset } => describe(&find_listener(&preset)?),
@@ -115,6 +124,21 @@ pub fn describe(listener: &Listener) {
     );
     field("Ear tilt", format_args!("{}° left, {}° right", tilts.left, tilts.right));
     field("Scaling", listener.scaling);
+    if listener.notch_shift_hz != 0.0 || listener.notch_deepening != 0.0 {
+        field(
+            "Notches",
+            format_args!(
+                "{:+} Hz, {:.0}% deep",
+                listener.notch_shift_hz,
+                100.0 + 100.0 * listener.notch_deepening
+            ),
+        );
+    }
+    listener.scan.iter().for_each(|scan| field("Head scan", scan.name()));
+    listener.headphone_eq.iter().for_each(|eq| field("Headphone EQ", eq.name()));
+    if listener.brightness_db != 0.0 {
+        field("Brightness", format_args!("{:+} dB", listener.brightness_db));
+    }
     if listener.tuning != Tuning::default() {
         let Tuning { head_scale, ear_scale, tilt_deg, shape, .. } = listener.tuning;
         field(

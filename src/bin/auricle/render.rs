@@ -142,7 +142,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         warnings.push("its ADM metadata is not used, because flags place its channels".to_owned());
     }
     let tracks = Tracks::new(reader, &arguments.mute, &arguments.solo).map_err(in_input)?;
-    let setup = arguments.playback.setup()?;
+    let mut setup = arguments.playback.setup()?;
     let mut programme: Box<dyn Programme> = if let Some(master) = master {
         warnings.extend(ignored_metadata(&master));
         Box::new(MasterPlayer::new(tracks, master))
@@ -150,6 +150,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let objects = arguments.positions.as_deref().map_or(Ok(Vec::new()), positions::load)?;
         let bed = choose_bed(tracks.info(), (arguments.layout, arguments.order), objects.len())
             .map_err(in_input)?;
+        setup.ambisonic_order = bed.ambisonic_order();
         let locate = |&(speaker, direction): &(Speaker, Direction)| match bed
             .speakers()
             .iter()

@@ -58,6 +58,7 @@ pub struct Plugin {
 }
 
 impl Plugin {
+    /// With no room.
     pub fn new(entry: &PluginEntry, id: &CStr) -> Self {
         let info = HostInfo::new("Auricle's tests", "", "", "1").unwrap();
         let mut instance = PluginInstance::<()>::new(|_| (), |_| (), entry, id, &info).unwrap();
@@ -72,14 +73,16 @@ impl Plugin {
         };
         let ids = (0..params.count(&handle)).map(named).collect();
         let input_count = if id.to_bytes().ends_with(b"64") { 64 } else { 16 };
-        Self {
+        let mut plugin = Self {
             processor: None,
             instance,
             ids,
             events: EventBuffer::new(),
             sent: EventBuffer::with_capacity(64),
             input_count,
-        }
+        };
+        plugin.set("Room", "Dry");
+        plugin
     }
 
     /// The built 16-channel plugin, with no room.

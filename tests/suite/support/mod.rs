@@ -10,7 +10,9 @@ pub const RATE: f32 = 48_000.0;
 pub type Stereo = [Vec<f32>; 2];
 
 pub fn dry(listener: Listener) -> Setup {
-    Setup::new(listener)
+    let mut setup = Setup::new(listener);
+    setup.room = auricle::Room::Dry;
+    setup
 }
 
 pub fn engine(rate: f32, sources: &[Source]) -> Engine {
@@ -57,4 +59,18 @@ pub fn response(setup: &Setup, rate: f32, source: Source, length: usize) -> Ster
 /// The default listener's response at 48 kHz.
 pub fn plain_response(source: Source, length: usize) -> Stereo {
     response(&dry(Listener::default()), RATE, source, length)
+}
+
+/// A 1 kHz tone, through one setup after another.
+pub fn tone_through(setups: &[Setup], source: Source) -> Stereo {
+    let (mut engine, mut designer) = Engine::new(&setups[0], RATE, 1).unwrap();
+    engine.set_source(0, source);
+    let output =
+        render_with(&mut engine, &[signal::sine(1000.0, 25_600 * setups.len())], |engine, now| {
+            drop(engine.take_retired());
+            assert!(engine.apply(designer.prepare(&setups[now / 25_600]).unwrap()).is_ok());
+            25_600
+        });
+    // The tone's own start is no click of ours.
+    signal::slice(&output, 16_000..output[0].len())
 }

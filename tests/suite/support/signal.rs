@@ -146,3 +146,45 @@ fn a_small_click_counts_as_splatter() {
     tone[12_000..].iter_mut().for_each(|sample| *sample *= 0.8);
     assert!(splatter_and_dip_db(&[tone.clone(), tone]).0 > -60.0);
 }
+
+pub fn spectrum(samples: &[f32]) -> Vec<Complex64> {
+    let size = samples.len().next_multiple_of(48_000);
+    let fft = RealFftPlanner::<f64>::new().plan_fft_forward(size);
+    let (mut padded, mut bins): (Vec<_>, _) =
+        (samples.iter().copied().map(f64::from).collect(), fft.make_output_vec());
+    padded.resize(size, 0.0);
+    fft.process(&mut padded, &mut bins).unwrap();
+    bins
+}
+
+/// The bins of each third octave from 63 Hz up to `top_hz`, in a [`spectrum`] of `bin_count` bins.
+pub fn third_octaves(
+    bin_count: usize,
+    top_hz: f64,
+) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let centres = (-12..)
+        .map(|step| 1e3 * (f64::from(step) / 3.0).exp2())
+        .take_while(move |centre| *centre < 1.03 * top_hz);
+    centres.map(move |centre| {
+        (centre * 0.891 / 24e3 * bin_count as f64) as usize
+            ..(centre * 1.122 / 24e3 * bin_count as f64) as usize
+    })
+}
+
+/// The power of these signals together, in third octaves.
+pub fn bands_db(signals: &[Vec<f32>], top_hz: f64) -> Vec<f64> {
+    let spectra: Vec<_> = signals.iter().map(|signal| spectrum(signal)).collect();
+    let power = |band: std::ops::Range<usize>| {
+        spectra.iter().flat_map(|bins| &bins[band.clone()]).map(|bin| bin.norm_sqr()).sum::<f64>()
+            / band.len() as f64
+    };
+    third_octaves(spectra[0].len(), top_hz).map(power).map(db).collect()
+}
+
+pub fn band_differences_db(actual: &[Vec<f32>], expected: &[Vec<f32>], top_hz: f64) -> Vec<f64> {
+    bands_db(actual, top_hz).iter().zip(bands_db(expected, top_hz)).map(|(a, b)| a - b).collect()
+}
+
+pub fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
+}

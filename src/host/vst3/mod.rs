@@ -11,7 +11,7 @@ mod buses;
 mod factory;
 mod forward;
 
-use super::shared::Shared;
+use crate::plugin::shared::Shared;
 use std::cell::RefCell;
 use std::sync::Arc;
 

@@ -6,7 +6,7 @@
 use super::buses::Scratch;
 use super::forward::forward;
 use crate::control::midi::CONTROLLERS;
-use crate::plugin::Auricle;
+use crate::host::Auricle;
 use crate::plugin::params::MAX_INPUTS;
 use crate::plugin::settings::{SettingsCell, lock};
 use crate::plugin::shared::Shared;

@@ -1,5 +1,5 @@
 use super::adapter::Adapter;
-use crate::plugin::Auricle;
+use crate::host::Auricle;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};

@@ -1,0 +1,168 @@
+//! `auricle scan` and `auricle train-scan`
+
+use crate::listener_flags::{ListenerFlags, number};
+use crate::presets::{self, field};
+use crate::{Result, check_distinct, say, warn};
+use auricle::internal::scan::cloud::{Cloud, Point};
+use auricle::internal::scan::head::{Head, Landmarks};
+use auricle::internal::scan::model::{Errors, Training};
+use auricle::internal::{ScanModel, files, mesh};
+use auricle::{Error, Listener, MeasuredSet, fail};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// PLY, OBJ, STL or XYZ, in metres, centimetres or millimetres, any way up
+    #[arg(value_name = "HEAD.ply")]
+    scan: PathBuf,
+    #[arg(value_name = "OUT.json|NAME")]
+    output: PathBuf,
+    /// A model from `auricle train-scan` [default: the built-in one]
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// The left ear canal, in the file's coordinates, if it is not found rightly
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, requires_all = ["right_ear", "nose"])]
+    left_ear: Option<Point>,
+    /// The right ear canal
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, requires = "left_ear")]
+    right_ear: Option<Point>,
+    /// The tip of the nose
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, requires = "left_ear")]
+    nose: Option<Point>,
+    /// Print how far the result, and the starter alone, are from this person's measured HRTFs
+    #[arg(long, value_name = "FILE.sofa")]
+    compare: Option<PathBuf>,
+    #[command(flatten)]
+    listener: ListenerFlags,
+}
+
+fn point(typed: &str) -> Result<Point> {
+    match typed.split(',').map(number).collect::<Result<Vec<_>>>()?[..] {
+        [x, y, z] => Ok(Point::new(x, y, z)),
+        _ => fail!("write three numbers, as in 0,72,0"),
+    }
+}
+
+fn align(path: &Path, marked: Option<[Point; 3]>) -> Result<(Head, Cloud, Landmarks)> {
+    let points = mesh::load(path)?;
+    let aligned = || {
+        let cloud = Cloud::new(&points)?;
+        let (landmarks, doubt) = match marked
+            .map(|marked| marked.map(|point| point * cloud.mm_per_unit - cloud.centre_mm))
+        {
+            Some([left_canal, right_canal, nose]) => {
+                (Landmarks { left_canal, right_canal, nose }, None)
+            }
+            None => Landmarks::find(&cloud)?,
+        };
+        let head = Head::new(&cloud, &landmarks)?;
+        if let Some(doubt) = doubt {
+            warn(format_args!(
+                "{}: the alignment is unsure, because {doubt}; check it, and correct it with --left-ear, --right-ear and --nose",
+                path.display()
+            ));
+        }
+        Ok((head, cloud, landmarks))
+    };
+    aligned().map_err(|error: Error| error.in_file(path))
+}
+
+pub fn describe(path: &Path, marked: Option<[Point; 3]>) -> Result<Head> {
+    let (head, cloud, landmarks) = align(path, marked)?;
+    let (unit, decimals) = if cloud.mm_per_unit > 100.0 {
+        ("metres", 4)
+    } else if cloud.mm_per_unit > 5.0 {
+        ("centimetres", 2)
+    } else {
+        ("millimetres", 1)
+    };
+    field("Scan", format_args!("a head, in {unit}"));
+    for (name, point) in [
+        ("Left ear", landmarks.left_canal),
+        ("Right ear", landmarks.right_canal),
+        ("Nose", landmarks.nose),
+    ] {
+        let point = (point + cloud.centre_mm) / cloud.mm_per_unit;
+        field(
+            name,
+            format_args!("{:.decimals$},{:.decimals$},{:.decimals$}", point.x, point.y, point.z),
+        );
+    }
+    field("Head width", format_args!("{} mm", head.width_mm));
+    Ok(head)
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let model = arguments.model.as_deref().map_or_else(ScanModel::embedded, ScanModel::load)?;
+    let starter = arguments.listener.listener()?;
+    let marked = arguments
+        .left_ear
+        .zip(arguments.right_ear)
+        .zip(arguments.nose)
+        .map(|((left, right), nose)| [left, right, nose]);
+    let mut listener = starter.clone();
+    listener.set_scan(&describe(&arguments.scan, marked)?, &model, &arguments.scan)?;
+    if let Some(path) = &arguments.compare {
+        let own = MeasuredSet::load(path)?.library()?;
+        field("With the scan", Errors::between(&listener.library()?, &own));
+        field("Without it", Errors::between(&starter.library()?, &own));
+    }
+    presets::save(listener, &arguments.output, None)
+}
+
+/// The part of a file's name before the first underscore, which says whose it is.
+fn person(path: &Path) -> String {
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
+        .split('_')
+        .next()
+        .unwrap_or_default()
+        .to_owned()
+}
+
+pub fn train(folder: &Path, output: &Path) -> Result<()> {
+    let entries = std::fs::read_dir(folder).map_err(|error| Error::from(error).in_file(folder))?;
+    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    let (mut people, mut used) = (Vec::new(), Vec::new());
+    for scan in paths.iter().filter(|path| files::has_extension(path, &mesh::EXTENSIONS)) {
+        let sofas = || paths.iter().filter(|path| files::has_extension(path, &["sofa"]));
+        let same_person: Vec<_> = sofas().filter(|sofa| person(sofa) == person(scan)).collect();
+        let sofa = sofas()
+            .find(|sofa| sofa.file_stem() == scan.file_stem())
+            .or(same_person.first().copied().filter(|_| same_person.len() == 1));
+        // A second scan of one person would leak into their own test.
+        let Some(sofa) = sofa.filter(|sofa| !used.contains(sofa)) else {
+            warn(format_args!(
+                "{}: left out, because it has no SOFA file of its own",
+                scan.display()
+            ));
+            continue;
+        };
+        [scan, sofa].into_iter().try_for_each(|input| check_distinct(input, output))?;
+        used.push(sofa);
+        people.push((align(scan, None)?.0.shape, MeasuredSet::load(sofa)?.library()?));
+    }
+    if people.len() < 2 {
+        return Err(Error::new(
+            "training needs at least two scans, each with a SOFA file of the same name",
+        )
+        .in_file(folder));
+    }
+    let heads: Vec<_> = people.iter().map(|(shape, library)| (*shape, library.as_ref())).collect();
+    let (training, starter) = (Training::new(&heads), Listener::default().library()?);
+    say(format_args!(
+        "{} heads, leaving one out: {}",
+        heads.len(),
+        Errors::leaving_one_out(&training, &heads)
+    ));
+    say(format_args!(
+        "The general starter: {}",
+        Errors::mean(
+            &heads.iter().map(|(_, own)| Errors::between(&starter, own)).collect::<Vec<_>>()
+        )
+    ));
+    ScanModel::new(training.weights(None)).save(output)
+}

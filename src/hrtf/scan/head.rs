@@ -1,0 +1,118 @@
+//! A scan in the head's own frame, and its shape as a few numbers.
+
+use super::cloud::{Cloud, Point, quantile};
+use super::landmarks;
+use crate::error::Result;
+use crate::fail;
+use crate::space::direction::Direction;
+use crate::space::harmonics;
+use nalgebra::{DVector, Matrix3};
+
+/// Degree 1 could describe only a radius and an offset.
+const SHAPE_DEGREE: usize = 2;
+pub const SHAPE_TERMS: usize = harmonics::channel_count(SHAPE_DEGREE);
+
+/// The harmonics of the skull's distance from between the ear canals, in millimetres.
+pub type Shape = [f32; SHAPE_TERMS];
+
+/// Over the whole sphere; about 5,500 of them fall on the skull.
+const SAMPLED_DIRECTIONS: usize = 9500;
+
+/// The tip of the nose lies this far below the horizon of the ear canals.
+const NOSE_DIP_DEG: f32 = 7.0;
+
+/// In a [`Cloud`]'s coordinates.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Landmarks {
+    pub left_canal: Point,
+    pub right_canal: Point,
+    pub nose: Point,
+}
+
+impl Landmarks {
+    /// The landmarks, and why they may be wrong.
+    pub fn find(cloud: &Cloud) -> Result<(Self, Option<&'static str>)> {
+        landmarks::find(&cloud.points)
+    }
+
+    /// The origin, and the matrix whose rows are front, left and up.
+    pub fn frame(&self) -> Result<(Point, Matrix3<f32>)> {
+        let (origin, across) =
+            ((self.left_canal + self.right_canal) / 2.0, self.left_canal - self.right_canal);
+        let left = across.normalize();
+        let to_nose = (self.nose - origin) - left * (self.nose - origin).dot(&left);
+        if !(90.0..220.0).contains(&across.norm()) || !(70.0..170.0).contains(&to_nose.norm()) {
+            fail!(
+                "the ear canals are {:.0} mm apart and {:.0} mm behind the nose, which does not fit a head",
+                across.norm(),
+                to_nose.norm()
+            );
+        }
+        let front =
+            nalgebra::Rotation3::new(left * -NOSE_DIP_DEG.to_radians()) * to_nose.normalize();
+        Ok((origin, Matrix3::from_columns(&[front, left, front.cross(&left)]).transpose()))
+    }
+}
+
+pub struct Head {
+    /// x front, y left, z up, in millimetres from between the ear canals.
+    pub points: Vec<Point>,
+    pub width_mm: f32,
+    pub shape: Shape,
+}
+
+/// The neck, the face and the ears are left out, since scans differ most in how they show them.
+fn skull_directions() -> impl Iterator<Item = Direction> {
+    let is_skull = |direction: &Direction| {
+        let [x, y, z] = direction.xyz();
+        z > -0.35 && !(x > 0.85 && z < 0.25) && y.abs() < 0.85
+    };
+    Direction::spiral(SAMPLED_DIRECTIONS).into_iter().filter(is_skull)
+}
+
+/// Fits the shape to whatever distances `radius_mm` knows. `None` if it knows too few.
+pub fn shape_of(radius_mm: impl Fn(Direction) -> Option<f32>) -> Option<Shape> {
+    let (directions, radii): (Vec<_>, Vec<_>) =
+        skull_directions().filter_map(|direction| Some((direction, radius_mm(direction)?))).unzip();
+    (2 * directions.len() > skull_directions().count()).then_some(())?;
+    let basis = harmonics::matrix(&directions, SHAPE_DEGREE);
+    let terms = basis.tr_mul(&basis).try_inverse()? * basis.tr_mul(&DVector::from_vec(radii));
+    terms.as_slice().try_into().ok()
+}
+
+impl Head {
+    pub fn new(cloud: &Cloud, landmarks: &Landmarks) -> Result<Self> {
+        let (origin, axes) = landmarks.frame()?;
+        let points: Vec<_> = cloud.points.iter().map(|point| axes * (point - origin)).collect();
+        if quantile(points.iter().map(|point| point.z).collect(), 0.99).unwrap_or(0.0) < 85.0 {
+            fail!("there is no skull above these landmarks; check which ear is the left");
+        }
+        let side_mm = |side: f32| {
+            let is_above_ear = |point: &&Point| {
+                point.x.abs() < 35.0 && (45.0..80.0).contains(&point.z) && side * point.y > 40.0
+            };
+            quantile(points.iter().filter(is_above_ear).map(|point| point.y.abs()).collect(), 0.8)
+        };
+        let (left_mm, right_mm) = (side_mm(1.0), side_mm(-1.0));
+        let width_mm = left_mm
+            .or(right_mm)
+            .zip(right_mm.or(left_mm))
+            .map(|(left, right)| (10.0 * (left + right)).round() / 10.0);
+
+        let mut cells = vec![Vec::new(); 6 * 14 * 14];
+        points
+            .iter()
+            .for_each(|point| cells[super::cloud::cube_cell(point, 14)].push(point.norm()));
+        let radii: Vec<_> = cells.into_iter().map(|radii| quantile(radii, 0.5)).collect();
+        let toward = |direction: Direction| radii[super::cloud::cube_cell(&direction.0, 14)];
+        // A hole is filled from the other side.
+        let shape = shape_of(|direction| {
+            toward(direction).or(toward(direction.as_if_left(crate::Ear::Right)))
+        });
+        match (width_mm, shape) {
+            (Some(width_mm @ 100.0..=200.0), Some(shape)) => Ok(Self { points, width_mm, shape }),
+            (Some(width_mm), Some(_)) => fail!("this is not a head: it is {width_mm:.0} mm wide"),
+            _ => fail!("too much of the skull is missing from the scan"),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Headphone EQ and the brightness tilt.
+
+use crate::support::files::{Folder, wav};
+use crate::support::signal::*;
+use crate::support::*;
+use auricle::Listener;
+
+fn change_db(folder: &Folder, flags: &str, frequencies: &[f64]) -> [Vec<f64>; 2] {
+    let (plain, changed) = (folder.input(&[impulse(0, 10)]).render(""), folder.render(flags));
+    [0, 1].map(|ear| {
+        frequencies
+            .iter()
+            .map(|&hz| level_db(&changed[ear], hz, RATE) - level_db(&plain[ear], hz, RATE))
+            .collect()
+    })
+}
+
+fn assert_levels(actual: &[f64], expected: &[f64]) {
+    assert!(actual.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.1), "{actual:.2?}");
+}
+
+#[test]
+fn filters_reach_their_stated_gains_in_their_own_ears_and_are_saved_with_the_listener() {
+    let folder = Folder::new();
+    folder.write("eq.txt", "Preamp: -2 dB\nFilter 1: ON PK Fc 31 Hz Gain 6 dB Q 1.41\nChannel: R\nFilter 2: ON HSC Fc 2000 Hz Gain -8 dB Q 0.707\n");
+    folder.ok("listener save me.json --headphone-eq eq.txt");
+    std::fs::remove_file(folder.path("eq.txt")).unwrap();
+    let [left, right] = change_db(&folder, "--listener me.json", &[31.0, 2000.0, 15_000.0]);
+    assert_levels(&left, &[4.0, -2.0, -2.0]);
+    assert_levels(&right, &[4.0, -6.0, -10.0]);
+}
+
+#[test]
+fn brightness_tilts_about_1_khz() {
+    assert_levels(
+        &change_db(&Folder::new(), "--brightness -6", &[30.0, 1000.0, 19_000.0])[0],
+        &[3.0, 0.0, -3.0],
+    );
+}
+
+#[test]
+fn an_impulse_response_is_convolved_exactly() {
+    let folder = Folder::new();
+    let taps =
+        [1, 2].map(|seed| noise(seed, 3000).iter().map(|tap| 0.05 * tap).collect::<Vec<_>>());
+    let plain =
+        folder.write("eq.wav", wav(&taps, 48_000, 0, &[])).input(&[noise(3, 4000)]).render("");
+    let expected = [0, 1].map(|ear| {
+        convolve(&plain[ear], &taps[ear]).into_iter().map(|sample| sample as f32).collect()
+    });
+    assert_same(&folder.render("--headphone-eq eq.wav"), &expected, -100.0);
+}
+
+#[test]
+fn a_dangerous_or_unsupported_file_is_refused() {
+    let folder = Folder::new();
+    folder
+        .write("loud.txt", "Filter: ON PK Fc 3000 Hz Gain 30 dB Q 1\n".repeat(2))
+        .refuses("listener save me.json --headphone-eq loud.txt", "limit of 40 dB");
+    folder
+        .write("odd.txt", "Preamp: 0 dB\nDelay: 5 ms")
+        .refuses("inspect odd.txt", "odd.txt: line 2");
+}
+
+#[test]
+fn changing_the_eq_does_not_click() {
+    let setups = [0.0, 12.0, -12.0, 0.0].map(|brightness_db| {
+        let mut listener = Listener::default();
+        listener.brightness_db = brightness_db;
+        dry(listener)
+    });
+    assert_clean(&tone_through(&setups, at(0.0, 0.0)), -60.0);
+}
