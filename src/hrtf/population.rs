@@ -49,7 +49,6 @@ pub struct Population {
     pub regression: Regression,
     pub female: Group,
     pub male: Group,
-    #[serde(default)]
     pub parametric: Parametric,
     pub delays_us: Vec<f32>,
     #[serde(skip)]

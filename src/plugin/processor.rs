@@ -8,6 +8,7 @@ use super::worker::Worker;
 use crate::dsp::peak;
 use crate::error::Result;
 use crate::render::engine::Engine;
+use crate::render::setup::Setup;
 use crate::space::ears::Ears;
 use crate::space::orientation::Orientation;
 use std::sync::Arc;
@@ -45,13 +46,20 @@ impl Processor {
         shared.audition.is_generic.store(false, Relaxed);
         let requested = shared.request();
         let mut setup = shared.setup(&requested);
-        let (engine, designer) = Engine::new(&setup, sample_rate_hz, shared.input_count())
-            .or_else(|error| {
+        // Whatever cannot be used is given up, the least first, so that there is still sound.
+        let fallbacks: [fn(&mut Setup); 2] = [
+            |setup| setup.listener.sofa = None,
+            |setup| *setup = Setup { ambisonic_order: setup.ambisonic_order, ..Setup::default() },
+        ];
+        let mut started = Engine::new(&setup, sample_rate_hz, shared.input_count());
+        for give_up in fallbacks {
+            if let Err(error) = started {
                 shared.params.settings.report(Some(error));
-                (setup.listener.sofa, setup.listener.headphone_eq) = (None, None);
-                (setup.room, setup.method) = Default::default();
-                Engine::new(&setup, sample_rate_hz, shared.input_count())
-            })?;
+                give_up(&mut setup);
+                started = Engine::new(&setup, sample_rate_hz, shared.input_count());
+            }
+        }
+        let (engine, designer) = started?;
         shared.tail_samples.store(engine.tail_samples() as u32, Relaxed);
         Ok(Self {
             player: Player::new(&shared.audition, sample_rate_hz),

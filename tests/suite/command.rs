@@ -95,9 +95,9 @@ fn a_trajectory_is_on_time() {
     let folder = Folder::new();
     folder
         .input(&[impulse(24_000, 30_000)])
-        .write("path.csv", "object,time,azimuth,elevation\n1,0,-100,0\n1,1,140,0\n");
+        .write("path.csv", "object,time,azimuth,elevation\n1,0,-60,0\n1,1,100,0\n");
     let heard = slice(&folder.render("--layout none --positions path.csv"), 24_000..24_256);
-    // At 240° a second, 1 ms late would be 2 µs off.
+    // At 160° a second, 3 ms late would be 4 µs off.
     assert_near(delay_us(&heard, RATE), delay_us(&plain_response(at(20.0, 0.0), 256), RATE), 4.0);
 }
 

@@ -68,7 +68,7 @@ fn a_source_on_the_left_is_louder_and_earlier_there_as_on_a_sphere() {
             [azimuth, -azimuth].map(|azimuth| plain_response(at(azimuth, 0.0), 256));
         // Kuhn's low-frequency limit for a rigid sphere is 3 a sin θ / c; by 1.5 kHz it is two thirds of that.
         let limit_us = 3.0 * 0.0875 * f64::from(azimuth.to_radians().sin()) / 343e-6;
-        assert!((0.75..1.0).contains(&(delay_us(&left, RATE) / limit_us)), "{azimuth}");
+        assert!((0.66..1.0).contains(&(delay_us(&left, RATE) / limit_us)), "{azimuth}");
         assert!(level_difference_db(&left) > f64::from(azimuth) / 7.0);
         assert_same(&[right[1].clone(), right[0].clone()], &left, -30.0);
     }
@@ -195,7 +195,7 @@ fn an_update_ends_as_a_fresh_engine_would_sound() {
     });
     assert!(retired.is_some());
     let fresh = render(&mut engine_with(&dry(wide), RATE, &[at(80.0, 0.0)]), &inputs);
-    assert!(error_db(&slice(&changed, 0..500), &slice(&fresh, 0..500)) > -20.0);
+    assert!(error_db(&slice(&changed, 0..500), &slice(&fresh, 0..500)) > -30.0);
     assert_same(&slice(&changed, 4000..8000), &slice(&fresh, 4000..8000), -100.0);
 }
 

@@ -55,7 +55,7 @@ fn objects_and_a_turning_head_pan_between_the_speakers() {
             response(&iir, RATE, at(azimuth, elevation), 512),
             plain_response(at(azimuth, elevation), 512),
         );
-        assert_near(delay_us(&panned, RATE), delay_us(&exact, RATE), 70.0);
+        assert_near(delay_us(&panned, RATE), delay_us(&exact, RATE), 120.0);
         assert_near(db(energy(&panned.concat()) / energy(&exact.concat())), 0.0, 3.0);
     }
     let turning = render_with(

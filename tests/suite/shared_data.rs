@@ -98,8 +98,9 @@ fn every_sofa_file_puts_the_left_on_the_left_or_says_why_not() {
                 folder.refuses("render in.wav out.wav --sofa set.sofa", "both sides")
             }
             "testfile.sofa" => folder.refuses("render in.wav out.wav --sofa set.sofa", "emitters"),
+            // A test signal whose level rises with azimuth, and is nearly nothing in front.
             _ if name.starts_with("latTest") => {
-                assert!(energy(&folder.render("--sofa set.sofa")[0]) > 0.01)
+                assert!(energy(&folder.render("--sofa set.sofa --yaw 90")[0]) > 0.01)
             }
             _ => {
                 let heard = folder.render("--sofa set.sofa --yaw -90");

@@ -31,7 +31,8 @@ fn an_object_flies_past_the_ear_and_over_the_head() {
     let flying = |engine: &mut Engine, time: f32| {
         engine.set_source(0, at(90.0, 200.0 * time).with_distance_m(0.8 + 0.3 * (6.0 * time).sin()))
     };
-    assert_clean(&tone_while(512, flying), -55.0);
+    // Its level changes with its distance, so only the splatter is judged.
+    assert!(splatter_and_dip_db(&tone_while(512, flying)).0 < -60.0);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! An archive with everything that a user needs.
 
+use crate::cargo;
 use crate::install::{BUNDLES, bundle, copy_tree, target_folder};
 use anyhow::{Context, Result, ensure};
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
@@ -28,7 +29,6 @@ fn output_of(command: &mut Command) -> Result<Vec<u8>> {
 
 /// The licence files of every crate that is built in, which their terms ask to have passed on.
 fn third_party_licences() -> Result<String> {
-    let cargo = || Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     let tree = output_of(cargo().args([
         "tree",
         "--package",

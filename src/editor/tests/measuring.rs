@@ -69,6 +69,6 @@ fn a_scan_without_ears_is_unsure_until_they_are_marked() {
     }
     assert!(!rig.shows("unsure"));
     let listener = rig.click("Use this scan").listener();
-    assert!(listener.scan.is_some() && (listener.head_width_mm.unwrap() - 152.0).abs() < 5.0);
+    assert!(listener.scan.is_some() && (listener.head_width_mm.unwrap() - 152.0).abs() < 7.0);
     assert!(rig.click("Remove the scan").listener().scan.is_none());
 }

@@ -187,17 +187,8 @@ impl Rig {
             [Role::SpinButton, Role::TextInput]
                 .contains(&egui_kittest::kittest::NodeT::accesskit_node(node).role())
         };
-        let field = self
-            .harness
-            .query_all_by_label_contains(label)
-            .find(is_field)
-            .map(|field| field.rect().center());
-        // A slider's number stands to the right of its rail.
-        let beside_rail = || {
-            self.harness.get_by_role_and_label(Role::Slider, label).rect().right_center()
-                + egui::vec2(40.0, 0.0)
-        };
-        self.click_at(field.unwrap_or_else(beside_rail));
+        let field = self.harness.get_all_by_label_contains(label).find(is_field).unwrap().rect();
+        self.click_at(field.center());
         self.harness.key_press_modifiers(egui::Modifiers::COMMAND, Key::A);
         self.harness.event(egui::Event::Text(text.to_owned()));
         self.press(Key::Enter)
@@ -209,7 +200,8 @@ impl Rig {
 
     /// Answers a file question, and waits for the work.
     fn give_file(&mut self, name: &str) -> &mut Self {
-        self.type_into("full path", self.path(name).to_str().unwrap());
+        let path = self.path(name);
+        self.run(2).type_into("full path", path.to_str().unwrap());
         self.until(|rig| !rig.harness.state().outbox.files.is_working())
     }
 

@@ -149,9 +149,19 @@ fn skull_centre(points: &[Point]) -> Result<Point> {
     let mut radius_mm = 95.0f32;
     for _ in 0..12 {
         let (mut normal, mut moments) = (Matrix4::<f64>::zeros(), Vector4::zeros());
-        for offset in some.iter().map(|point| point - centre) {
-            let weight =
-                f64::from((1.0 - ((offset.norm() - radius_mm) / 30.0).powi(2)).max(0.0).powi(2));
+        let offsets: Vec<_> = points
+            .iter()
+            .map(|point| point - centre)
+            .filter(|offset| (offset.norm() - radius_mm).abs() < 30.0)
+            .collect();
+        // Every direction counts alike, however densely it was scanned.
+        let mut crowding = [0.0f32; 6 * 6 * 6];
+        offsets.iter().for_each(|offset| crowding[cube_cell(offset, 6)] += 1.0);
+        for offset in offsets {
+            let weight = f64::from(
+                (1.0 - ((offset.norm() - radius_mm) / 30.0).powi(2)).powi(2)
+                    / crowding[cube_cell(&offset, 6)],
+            );
             let row = (2.0 * offset).push(1.0).cast::<f64>();
             normal += weight * row * row.transpose();
             moments += weight * row * f64::from(offset.norm_squared());

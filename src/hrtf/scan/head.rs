@@ -18,6 +18,9 @@ pub type Shape = [f32; SHAPE_TERMS];
 /// Over the whole sphere; about 5,500 of them fall on the skull.
 const SAMPLED_DIRECTIONS: usize = 9500;
 
+/// Real skulls stay within half of this of their fitted shape.
+const MOST_ROUGHNESS_MM: f32 = 8.0;
+
 /// The tip of the nose lies this far below the horizon of the ear canals.
 const NOSE_DIP_DEG: f32 = 7.0;
 
@@ -70,14 +73,19 @@ fn skull_directions() -> impl Iterator<Item = Direction> {
     Direction::spiral(SAMPLED_DIRECTIONS).into_iter().filter(is_skull)
 }
 
-/// Fits the shape to whatever distances `radius_mm` knows. `None` if it knows too few.
-pub fn shape_of(radius_mm: impl Fn(Direction) -> Option<f32>) -> Option<Shape> {
+/// Fits the shape to whatever distances `radius_mm` knows, and gives the rms of what is left.
+/// `None` if it knows too few.
+pub fn shape_of(radius_mm: impl Fn(Direction) -> Option<f32>) -> Option<(Shape, f32)> {
     let (directions, radii): (Vec<_>, Vec<_>) =
         skull_directions().filter_map(|direction| Some((direction, radius_mm(direction)?))).unzip();
     (2 * directions.len() > skull_directions().count()).then_some(())?;
     let basis = harmonics::matrix(&directions, SHAPE_DEGREE);
-    let terms = basis.tr_mul(&basis).try_inverse()? * basis.tr_mul(&DVector::from_vec(radii));
-    terms.as_slice().try_into().ok()
+    let radii = DVector::from_vec(radii);
+    let terms = basis.tr_mul(&basis).try_inverse()? * basis.tr_mul(&radii);
+    Some((
+        terms.as_slice().try_into().ok()?,
+        (&basis * &terms - radii).norm() / (directions.len() as f32).sqrt(),
+    ))
 }
 
 impl Head {
@@ -110,7 +118,12 @@ impl Head {
             toward(direction).or(toward(direction.as_if_left(crate::Ear::Right)))
         });
         match (width_mm, shape) {
-            (Some(width_mm @ 100.0..=200.0), Some(shape)) => Ok(Self { points, width_mm, shape }),
+            (_, Some((_, MOST_ROUGHNESS_MM..))) => {
+                fail!("this is not a head: it has no smooth, round skull")
+            }
+            (Some(width_mm @ 100.0..=200.0), Some((shape, _))) => {
+                Ok(Self { points, width_mm, shape })
+            }
             (Some(width_mm), Some(_)) => fail!("this is not a head: it is {width_mm:.0} mm wide"),
             _ => fail!("too much of the skull is missing from the scan"),
         }

@@ -26,7 +26,7 @@ const NOSE_DIP_DEG: f32 = 22.0;
 const USUAL_CANAL_MM: Vector2<f32> = Vector2::new(-5.0, -36.0);
 
 /// From the middle of what stands out of an ear, forward and up to its canal.
-const EAR_TO_CANAL_MM: Vector2<f32> = Vector2::new(15.0, -9.0);
+const EAR_TO_CANAL_MM: Vector2<f32> = Vector2::new(17.0, -12.0);
 
 /// The landmarks, and why they may be wrong.
 pub fn find(points: &[Point]) -> Result<(Landmarks, Option<&'static str>)> {
@@ -152,13 +152,15 @@ fn mirror_plane(points: &[Point]) -> (Point, f32, f32) {
         });
         (squares.sum::<f32>() / probes.len().max(1) as f32).sqrt()
     };
-    let mut planes: Vec<_> = Direction::spiral(900)[..450]
-        .iter()
-        .map(|normal| (normal.0, 0.0, asymmetry(normal.0, 0.0)))
+    let normals = Direction::spiral(900).into_iter().take(450);
+    let mut planes: Vec<_> = normals
+        .flat_map(|normal| {
+            [-5.0, 0.0, 5.0].map(|offset_mm| (normal.0, offset_mm, asymmetry(normal.0, offset_mm)))
+        })
         .collect();
     planes.sort_by(|a, b| a.2.total_cmp(&b.2));
     let mut random = fastrand::Rng::with_seed(3);
-    for plane in &mut planes[..8] {
+    for plane in &mut planes[..16] {
         for attempt in 0..150 {
             let mut nudge = |size: f32| size * 0.98f32.powi(attempt) * (2.0 * random.f32() - 1.0);
             let (normal, offset_mm) =

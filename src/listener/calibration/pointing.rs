@@ -205,29 +205,46 @@ mod tests {
 
     #[test]
     fn an_elevation_bias_ends_under_a_third_of_its_size() {
-        let parametric = |starter| Listener { starter, ..Listener::default() };
         let tuned = |ear_scale, tilt_deg| Listener {
             tuning: crate::Tuning { ear_scale, tilt_deg, ..Default::default() },
             ..Listener::default()
         };
-        for (own, start) in [
-            (tuned(1.0, 18.0), tuned(1.0, 0.0)),
-            (tuned(1.12, 5.0), tuned(1.0, 0.0)),
-            (parametric(Starter::ParametricB), parametric(Starter::ParametricE)),
-        ] {
+        for (own, start) in
+            [(tuned(1.0, 18.0), tuned(1.0, 0.0)), (tuned(1.12, 5.0), tuned(1.0, 0.0))]
+        {
             let result = calibrate(&own, start, false);
             let [first, last] = [result.precisions[0], *result.precisions.last().unwrap()];
-            println!(
-                "{:?} {} {}",
-                result.precisions, result.listener.starter, result.listener.notch_shift_hz
-            );
             assert!(
                 first.elevation_bias_deg.abs() > 7.0
                     && last.elevation_bias_deg.abs() < first.elevation_bias_deg.abs() / 3.0
             );
             assert_eq!(last.grade(), "Very good");
-            assert!((result.listener.starter as i32 - own.starter as i32).abs() <= 1);
         }
+    }
+
+    #[test]
+    fn a_listener_who_hears_too_high_is_given_an_archetype_with_lower_notches() {
+        let mut pointing = Pointing::new(
+            Listener { starter: Starter::ParametricE, ..Listener::default() },
+            true,
+            false,
+            1,
+        );
+        while let Some((_, target)) = pointing.trial() {
+            // Their own notches are those of archetype B.
+            let excess_hz = 325.0
+                * (pointing.listener.starter as i32 - Starter::ParametricB as i32) as f32
+                + pointing.listener.notch_shift_hz;
+            pointing.answer(Direction::from_degrees(
+                target.azimuth_deg(),
+                target.elevation_deg() + excess_hz / 70.0,
+            ));
+        }
+        assert_eq!(pointing.listener.starter, Starter::ParametricB);
+        assert!(
+            pointing.precisions.last().unwrap().elevation_bias_deg.abs()
+                < pointing.precisions[0].elevation_bias_deg / 3.0
+        );
     }
 
     #[test]

@@ -45,7 +45,7 @@ const STUDIO: Recipe = Recipe {
     listener_m: [3.9, 2.5, 1.3],
     source_distance_m: 1.2,
     decay_s: 0.25,
-    level_db: -8.5,
+    level_db: -9.2,
     early_share: 0.35,
     absorption: &[Band::new(HighPass, 330.0, 0.0, 0.45), Band::new(HighShelf, 7000.0, -3.0, 0.6)],
     tone: &[],

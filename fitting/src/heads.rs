@@ -22,6 +22,7 @@ fn ellipsoid([width_mm, height_mm, depth_mm, down_mm, back_mm]: [f32; 5]) -> Opt
                 / ray.norm_squared(),
         )
     })
+    .map(|(shape, _)| shape)
 }
 
 /// Labs measure differently, so each is moved to the means of the first.

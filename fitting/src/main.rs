@@ -1,0 +1,42 @@
+//! Fits and evaluates the models in assets/. `cargo xtask` runs it.
+
+mod align;
+mod evaluate;
+mod fit;
+mod heads;
+mod parametric;
+mod people;
+mod simulate;
+mod tone;
+
+use anyhow::{Result, bail, ensure};
+use auricle::internal::scan::model::Training;
+use auricle::internal::{ScanModel, files};
+use std::path::Path;
+
+fn fit_starters(folder: &str, assets: &Path) -> Result<()> {
+    let people = people::load(Path::new(folder))?;
+    let everyone: Vec<_> = people.iter().collect();
+    let population = fit::Alignment::new(&everyone).complete_population();
+    println!("{} listeners: {:#.3?}", people.len(), population.regression);
+    files::save(&assets.join("population.bin"), &population.into_bytes()?)?;
+    let heads = heads::constructed(&people);
+    ensure!(
+        heads.len() >= 2,
+        "too few listeners have the head measurements that the scan model needs"
+    );
+    Ok(ScanModel::new(Training::new(&heads).weights(None)).save(&assets.join("scan-model.json"))?)
+}
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["simulate", folder] => simulate::run(&people::load(Path::new(folder))?),
+
+        ["fit-starters", folder] => fit_starters(folder, &project.join("assets")),
+        ["fit-starters", folder, output] => fit_starters(folder, Path::new(output)),
+        ["evaluate", folder] => evaluate::run(&people::load(Path::new(folder))?),
+        _ => bail!("run this through `cargo xtask`"),
+    }
+}
