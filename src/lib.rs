@@ -23,6 +23,7 @@
 
 #![deny(unsafe_code)]
 
+mod calibration;
 #[cfg(feature = "plugin")]
 mod control;
 mod dsp;
@@ -61,6 +62,7 @@ pub use space::speaker::Speaker;
 /// For the `auricle` command and the project's own tools. Not part of the public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::calibration::comparison;
     pub use crate::dsp::biquad::{Band, Biquad, Shape};
     pub use crate::dsp::fft::Fft;
     pub use crate::dsp::state_space;
@@ -74,7 +76,6 @@ pub mod internal {
     pub use crate::hrtf::starter::ADULT;
     pub use crate::hrtf::warp::Warp;
     pub use crate::hrtf::{cues, parametric, population, scan};
-    pub use crate::listener::calibration::comparison;
     pub use crate::listener::scanned::ScanModel;
     pub use crate::listener::store::Store;
     pub use crate::names::Named;

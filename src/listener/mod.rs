@@ -1,6 +1,5 @@
 //! A listener: the small value from which their HRTFs are made, and the places it is kept.
 
-pub mod calibration;
 pub mod headphones;
 pub mod measured;
 #[cfg(feature = "plugin")]

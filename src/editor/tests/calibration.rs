@@ -1,6 +1,6 @@
 use super::*;
+use crate::calibration::comparison::Trial;
 use crate::editor::views::calibration::Stage;
-use crate::listener::calibration::comparison::Trial;
 use crate::{Direction, Tuning};
 
 fn trial(rig: &Rig) -> Option<Trial> {

@@ -5,10 +5,10 @@
 
 use super::comparison::ComparisonView;
 use super::pointing::PointingView;
+use crate::calibration::comparison::USUAL_TRIALS;
 use crate::editor::app::WATCH_PERIOD;
 use crate::editor::session::Session;
 use crate::editor::theme::{self, WARM, button, card, note, primary};
-use crate::listener::calibration::comparison::USUAL_TRIALS;
 use crate::listener::profile::Listener;
 use egui::Ui;
 

@@ -1,13 +1,13 @@
 //! The questions of the A/B calibration.
 
 use super::calibration::{Finding, Step};
+use crate::calibration::comparison::{Answer, Comparison, Trial};
 use crate::editor::session::Session;
 use crate::editor::sphere::{Camera, Sphere};
 use crate::editor::theme::{
     self, ACCENT, BACKGROUND, DIM, RAISED, TEXT, WARM, button, note, pressed,
 };
 use crate::error::Result;
-use crate::listener::calibration::comparison::{Answer, Comparison, Trial};
 use crate::{Listener, Orientation, Source};
 use egui::{Align2, Button, FontId, Key, RichText, Sense, Stroke, Ui, vec2};
 

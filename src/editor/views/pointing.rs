@@ -1,10 +1,10 @@
 //! The sounds of the pointing calibration.
 
 use super::calibration::{Finding, Step};
+use crate::calibration::pointing::Pointing;
 use crate::editor::session::Session;
 use crate::editor::sphere::{Camera, Sphere};
 use crate::editor::theme::{self, WARM, button, note, pressed};
-use crate::listener::calibration::pointing::Pointing;
 use crate::names::Named;
 use crate::{Direction, Source};
 use egui::{Key, Sense, Ui, vec2};

@@ -2,11 +2,11 @@
 
 use super::inputs::{self, Input};
 use super::stage::Stage;
+use crate::calibration::stimulus::TestSound;
 use crate::editor::app::WATCH_PERIOD;
 use crate::editor::session::{Loaded, Session, Tab};
 use crate::editor::sphere::Camera;
 use crate::editor::theme::{self, WARM, button, card, note};
-use crate::listener::calibration::stimulus::TestSound;
 use crate::names::Named;
 use crate::space::bed::Bed;
 use crate::{MeasuredRoom, Room, Source};
