@@ -3,7 +3,7 @@
 use auricle::internal::cues::Smoothing;
 use auricle::internal::state_space::{Balanced, Filter};
 use auricle::internal::{BINS, Fft, FilterBank, Timing, db_from_power, speaker_array};
-use auricle::{Ear, Listener};
+use auricle::{Direction, Ear, Listener};
 
 /// Levels in auditory filters from 200 Hz to 16 kHz, a column for each response.
 pub fn smoothed(responses: impl Iterator<Item = Vec<f32>>) -> nalgebra::DMatrix<f32> {
@@ -36,53 +36,49 @@ pub fn shortening(listener: &Listener) {
     );
 }
 
+/// Makes filters with shared poles, for the near side (0) or the far side (1).
+type Reduce<'a> = dyn Fn(&[Vec<f32>], usize) -> Vec<Filter> + 'a;
+
 /// Both forms of the state-space engine for the left ear of 9.1.6, against the FIR filters.
 pub fn orders(listener: &Listener) {
     let timing = Timing::new(48e3).unwrap();
     let bank = FilterBank::new(&listener.library().unwrap(), timing).unwrap();
-    let directions = &speaker_array::grid().directions()[..15];
-    let responses: Vec<_> =
-        directions.iter().map(|&direction| bank.delay_free(direction).0.left).collect();
-    let row = |form: String, filters: Vec<Filter>, products: usize| {
-        let errors = smoothed(filters.iter().map(|filter| filter.response(512)))
-            - smoothed(responses.iter().cloned());
-        let worst_db = errors
-            .column_iter()
-            .map(|column| column.norm() / (column.len() as f32).sqrt())
-            .fold(0.0, f32::max);
-        println!(
-            "| {form} | {worst_db:.2} dB | {:.0}% |",
-            100.0 - 100.0 * products as f32 / (responses.len() * timing.taps) as f32
-        );
+    // For the near and the far side: every virtual speaker's response, and how many are of 9.1.6.
+    let sides = [false, true].map(|far| {
+        let directions = speaker_array::grid().directions();
+        let is_here = |direction: &&Direction| speaker_array::is_far(**direction, Ear::Left) == far;
+        let responses = directions.iter().filter(is_here).map(|&at| bank.delay_free(at).0.left);
+        (responses.collect::<Vec<_>>(), directions[..15].iter().filter(is_here).count())
+    });
+    let measure = |is_joint: bool, reduce: &Reduce<'_>| {
+        let (mut worst_db, mut products) = (0.0f32, 0);
+        for (side, (responses, count)) in sides.iter().enumerate() {
+            let systems = responses.chunks(if is_joint { responses.len() } else { 1 });
+            let filters: Vec<_> =
+                systems.flat_map(|system| reduce(system, side)).take(*count).collect();
+            let orders = filters.iter().map(|filter| 2 * filter.sections.len());
+            // Every input has a gain into every state; only the feedback can be shared.
+            products += count + orders.clone().sum::<usize>();
+            products += orders.take(if is_joint { 1 } else { *count }).sum::<usize>();
+            let errors = smoothed(filters.iter().map(|filter| filter.response(512)))
+                - smoothed(responses[..*count].iter().cloned());
+            let rms_db =
+                errors.column_iter().map(|column| column.norm() / (column.len() as f32).sqrt());
+            worst_db = rms_db.fold(worst_db, f32::max);
+        }
+        let saved = 100.0 - 100.0 * products as f32 / (15 * timing.taps) as f32;
+        format!("{worst_db:.2} dB | {saved:.0}%")
     };
-    let separate = |form: String, filters: Vec<Filter>| {
-        let products = filters.iter().map(|filter| 1 + 4 * filter.sections.len()).sum();
-        row(form, filters, products);
-    };
-    println!("| Form | Worst speaker's rms error | Products saved |\n|---|---|---|");
-    for order in [6, 8, 12, 16, 24] {
-        separate(
-            format!("Per filter, order {order}"),
-            responses.chunks(1).flat_map(|one| Balanced::new(one, 32).truncated(order)).collect(),
-        );
-    }
-    let by_threshold = |(response, direction): (&Vec<f32>, &auricle::Direction)| {
-        speaker_array::reduced(
-            response.clone(),
-            speaker_array::HANKEL_THRESHOLDS[usize::from(direction.xyz()[1] < -0.01)],
-        )
-    };
-    separate(
-        "Per filter, by threshold (in use)".to_owned(),
-        responses.iter().zip(directions).map(by_threshold).collect(),
+    println!(
+        "| Order | Per filter: worst speaker's rms error | Products saved | Joint: error | Products saved |"
     );
-    let joint = Balanced::new(&responses, 80);
-    for order in [16, 24, 32, 48, 64] {
-        // The poles are shared; every input still has a gain into every state.
-        row(
-            format!("Joint, order {order}"),
-            joint.truncated(order),
-            order + responses.len() * (order + 1),
-        );
+    println!("|---|---|---|---|---|");
+    for order in [6, 8, 12, 16, 24, 32] {
+        let reduce = |system: &[Vec<f32>], _| Balanced::new(system, 64).truncated(order, system);
+        println!("| {order} | {} | {} |", measure(false, &reduce), measure(true, &reduce));
     }
+    let reduce = |system: &[Vec<f32>], side: usize| {
+        speaker_array::reduced(system, speaker_array::HANKEL_THRESHOLDS[side])
+    };
+    println!("| By threshold | {} | {} |", measure(false, &reduce), measure(true, &reduce));
 }

@@ -72,12 +72,15 @@ fn rooms(dry: &Setup, sofa: &Path) {
     }
 }
 
-fn engines(fft: &Setup) {
-    let mut iir = fft.clone();
-    iir.method = Method::Iir;
+fn engines() {
+    let [fft, iir] = [Method::Fft, Method::Iir].map(|method| {
+        let mut setup = Setup::default();
+        (setup.room, setup.method) = (Room::Dry, method);
+        setup
+    });
     println!("| Block, 9.1.6 | FFT | IIR |\n|---|---|---|");
     for block in [16, 32, 64, 128, 512] {
-        let mut both = [fft, &iir]
+        let mut both = [&fft, &iir]
             .map(|setup| Ours::new(setup, Scene { sources: 16, block, ..Scene::default() }));
         both.iter_mut().for_each(|ours| {
             ours.engine.set_bed(&Bed::new(Layout::Surround916, ChannelOrder::Dolby, 16))
@@ -104,10 +107,13 @@ fn regeneration(setup: &Setup) {
     println!("| Regeneration at 48 kHz, in the studio | Time |\n|---|---|");
     let mut shaped = setup.listener.clone();
     shaped.tuning.shape[0] = 1.0;
-    for (title, listener) in
-        [("`general`", Listener::default()), ("The SOFA file, with shape components", shaped)]
-    {
+    for (title, listener, method) in [
+        ("`general`", Listener::default(), Method::Fft),
+        ("The SOFA file, with shape components", shaped, Method::Fft),
+        ("`general`, for the IIR engine", Listener::default(), Method::Iir),
+    ] {
         let mut setup = Setup::new(listener);
+        setup.method = method;
         let (_, mut designer) = auricle::Engine::new(&setup, 48e3, 1).unwrap();
         let time_ms = median_ms(|| {
             setup.listener.ear_tilt_deg.left += 0.1;
@@ -165,7 +171,7 @@ fn main() {
         ("peer", &|| beside_peer(&setup, &sofa)),
         ("shortening", &|| accuracy::shortening(&setup.listener)),
         ("rooms", &|| rooms(&setup, &sofa)),
-        ("iir", &|| engines(&setup)),
+        ("iir", &engines),
         ("scaling", &|| scaling(&setup)),
         ("regeneration", &|| regeneration(&setup)),
         ("jitter", &|| block_times(&setup)),

@@ -1,15 +1,13 @@
 //! Cross-validates the fit: every figure comes from people that the model in use has not seen.
 
 use crate::fit::{Alignment, Choices};
-use crate::people::{Person, mean};
+use crate::people::{Person, folds, mean};
 use anyhow::Result;
 use auricle::internal::cues::Cues;
 use auricle::internal::population::Population;
 use auricle::internal::scan::model::{Errors, Training};
 use auricle::{Listener, Scaling, Starter};
 use std::collections::BTreeSet;
-
-const FOLDS: usize = 6;
 
 /// A row's title, and each listener's lab and scores under it.
 type Row<'a> = (String, Vec<(&'a str, [f32; 3])>);
@@ -63,15 +61,7 @@ fn starting_from(starter: Starter) -> Listener {
 
 pub fn run(people: &[Person]) -> Result<()> {
     let (mut fits, mut groups, mut labs) = (Table::default(), Table::default(), Table::default());
-    for fold in 0..FOLDS {
-        let part = |is_held_out: bool| {
-            people
-                .iter()
-                .enumerate()
-                .filter(move |(index, _)| (index % FOLDS == fold) == is_held_out)
-                .map(|(_, person)| person)
-        };
-        let training: Vec<_> = part(false).collect();
+    for (held_out, training) in folds(people) {
         let alignment = Alignment::new(&training);
         let population = alignment.complete_population();
         let archetypes = Starter::ALL[Starter::ParametricA as usize..]
@@ -87,7 +77,7 @@ pub fn run(people: &[Person]) -> Result<()> {
                 ..Choices::CHOSEN
             }),
         )?;
-        for person in part(true) {
+        for &person in &held_out {
             let Some(mut listener) = person.measured() else { continue };
             fits.add("The aligned mean, without blur or emphasis", person, &plain);
             fits.add("`general`", person, &general);
@@ -101,7 +91,9 @@ pub fn run(people: &[Person]) -> Result<()> {
         }
         for starter in [Starter::Female, Starter::Male] {
             let members = || {
-                part(true).filter(|person| Starter::for_person(None, person.record.sex) == starter)
+                held_out
+                    .iter()
+                    .filter(|person| Starter::for_person(None, person.record.sex) == starter)
             };
             members().for_each(|person| {
                 groups.add(&format!("`general`, for `{starter}` listeners"), person, &general)

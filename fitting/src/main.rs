@@ -33,7 +33,6 @@ fn main() -> Result<()> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["simulate", folder] => simulate::run(&people::load(Path::new(folder))?),
-
         ["fit-starters", folder] => fit_starters(folder, &project.join("assets")),
         ["fit-starters", folder, output] => fit_starters(folder, Path::new(output)),
         ["evaluate", folder] => evaluate::run(&people::load(Path::new(folder))?),

@@ -112,3 +112,12 @@ pub fn load(folder: &Path) -> Result<Vec<Person>> {
     };
     records.iter().map(person).collect()
 }
+
+/// Six ways to split people into those held out and those to train on.
+pub fn folds(people: &[Person]) -> impl Iterator<Item = (Vec<&Person>, Vec<&Person>)> {
+    const FOLDS: usize = 6;
+    (0..FOLDS).map(|fold| {
+        let mut places = (0..FOLDS).cycle();
+        people.iter().partition(|_| places.next() == Some(fold))
+    })
+}

@@ -1,15 +1,17 @@
-//! Simulated listeners take the A/B calibration. Each has the measured ears of a real person.
+//! Simulated listeners take the A/B calibration. Each has the measured ears of a real person, whom
+//! the model in use has not seen.
 
-use crate::people::{Person, mean};
+use crate::fit::{Alignment, Choices};
+use crate::people::{Person, folds, mean};
 use anyhow::Result;
-use auricle::internal::comparison::{Answer, Comparison};
+use auricle::internal::comparison::{Answer, Comparison, Outcome};
 use auricle::internal::cues::{Cues, PINNA_STEPS, Smoothing, shapes};
 use auricle::internal::{Library, population::Population};
 use auricle::{Direction, Ear, Listener, Tuning};
 use fastrand::Rng;
 use std::time::Instant;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 enum Judge {
     /// Prefers the spectrum with the smaller variance of difference, with noise and lapses.
     Spectral,
@@ -19,113 +21,127 @@ enum Judge {
     Random,
 }
 
-fn tuned(tuning: Tuning) -> Result<Library> {
-    let mut listener = Listener::default();
-    listener.tuning = tuning;
-    Ok(listener.library()?)
+struct Sitting<'a> {
+    person: &'a Person,
+    population: &'a Population,
+    judge: Judge,
+    random: Rng,
 }
 
-fn judge(
-    kind: Judge,
-    person: &Person,
-    direction: Direction,
-    candidates: [Tuning; 2],
-    random: &mut Rng,
-) -> Result<Answer> {
-    let smoothing = Smoothing::new(if kind == Judge::NearEar { 111..166 } else { PINNA_STEPS });
-    let heard = |library: &Library| {
-        smoothing.of(Ear::BOTH.map(|ear| library.levels_at(direction, ear)).as_flattened())
-    };
-    let [a, b] = [tuned(candidates[0])?, tuned(candidates[1])?]
-        .map(|library| shapes(heard(&library) - heard(&person.library)));
-    let near = usize::from(direction.azimuth_deg() < 0.0);
-    let chance_of_b = match kind {
-        Judge::Spectral => {
-            0.05 + 0.9 / (1.0 + (b.norm_squared() / a.norm_squared()).powf(1.0 / 0.15))
-        }
-        Judge::NearEar => match a.column(near).abs().mean() - b.column(near).abs().mean()
-            + random.f32()
-            - random.f32()
-        {
-            -0.15..0.15 => return Ok(Answer::Same),
-            lead => f32::from(lead > 0.0),
-        },
-        Judge::Random => 0.5,
-    };
-    Ok(if random.f32() < chance_of_b { Answer::B } else { Answer::A })
-}
-
-/// The classic search: the winner stays, and meets a random neighbour at a shrinking distance.
-fn keep_the_winner(person: &Person, trials: usize, random: &mut Rng) -> Result<Tuning> {
-    let (mut best, spreads) = (Tuning::default(), Population::embedded().regression);
-    for trial in 0..trials {
-        let mut step =
-            || 2.45 * (random.f32() - random.f32()) * (1.0 - 0.8 * trial as f32 / trials as f32);
-        let mut rival = best;
-        rival.ear_scale =
-            (best.ear_scale * (spreads.ear_scale_spread * step()).exp()).clamp(0.7, 1.4);
-        rival.tilt_deg = (best.tilt_deg + spreads.tilt_spread_deg * step()).clamp(-30.0, 30.0);
-        rival.shape = best.shape.map(|amount| (amount + 0.5 * step()).clamp(-5.0, 5.0));
-        let direction = Cues::directions()[random.usize(..Cues::directions().len())];
-        best = if judge(Judge::Spectral, person, direction, [best, rival], random)? == Answer::B {
-            rival
-        } else {
-            best
-        };
+impl Sitting<'_> {
+    fn library(&self, tuning: Tuning) -> Result<Library> {
+        let mut listener = Listener::default();
+        listener.tuning = tuning;
+        Ok(listener.library_from(self.population)?)
     }
-    Ok(best)
+
+    fn difference_db2(&self, tuning: Tuning) -> Result<f32> {
+        Ok(self.person.cues.spectral_difference(&Cues::of(&self.library(tuning)?)))
+    }
+
+    fn answer(&mut self, direction: Direction, candidates: [Tuning; 2]) -> Result<Answer> {
+        let smoothing =
+            Smoothing::new(if self.judge == Judge::NearEar { 111..166 } else { PINNA_STEPS });
+        let heard = |library: &Library| {
+            smoothing.of(Ear::BOTH.map(|ear| library.levels_at(direction, ear)).as_flattened())
+        };
+        let [a, b] = [self.library(candidates[0])?, self.library(candidates[1])?]
+            .map(|library| shapes(heard(&library) - heard(&self.person.library)));
+        let chance_of_b = match self.judge {
+            Judge::Spectral => {
+                0.05 + 0.9 / (1.0 + (b.norm_squared() / a.norm_squared()).powf(1.0 / 0.15))
+            }
+            Judge::NearEar => {
+                let near = usize::from(direction.azimuth_deg() < 0.0);
+                let lead_db = a.column(near).abs().mean() - b.column(near).abs().mean();
+                match lead_db + self.random.f32() - self.random.f32() {
+                    -0.15..0.15 => return Ok(Answer::Same),
+                    lead_db => f32::from(lead_db > 0.0),
+                }
+            }
+            Judge::Random => 0.5,
+        };
+        Ok(if self.random.f32() < chance_of_b { Answer::B } else { Answer::A })
+    }
+
+    /// Notes how long each answer took to learn from, with the choice of the next pair.
+    fn bayesian(&mut self, trials: usize, times_ms: &mut Vec<f32>) -> Result<Outcome> {
+        let mut comparison = Comparison::in_population(
+            self.population,
+            &Listener::default(),
+            trials,
+            self.random.u64(..),
+        )?;
+        while let Some(trial) = comparison.trial() {
+            let answer = self.answer(trial.direction, trial.candidates)?;
+            let start = Instant::now();
+            comparison.answer(answer);
+            times_ms.push(start.elapsed().as_secs_f32() * 1e3);
+        }
+        Ok(comparison.outcome())
+    }
+
+    /// The classic search: the winner stays, and meets a random neighbour at a shrinking distance.
+    fn keep_the_winner(&mut self, trials: usize) -> Result<Tuning> {
+        let (mut best, spreads) = (Tuning::default(), self.population.regression);
+        for trial in 0..trials {
+            let reach = 2.45 * (1.0 - 0.8 * trial as f32 / trials as f32);
+            let mut step = || reach * (self.random.f32() - self.random.f32());
+            let mut rival = best;
+            rival.ear_scale =
+                (best.ear_scale * (spreads.ear_scale_spread * step()).exp()).clamp(0.7, 1.4);
+            rival.tilt_deg = (best.tilt_deg + spreads.tilt_spread_deg * step()).clamp(-30.0, 30.0);
+            rival.shape = best.shape.map(|amount| (amount + 0.5 * step()).clamp(-5.0, 5.0));
+            let direction = Cues::directions()[self.random.usize(..Cues::directions().len())];
+            if self.answer(direction, [best, rival])? == Answer::B {
+                best = rival;
+            }
+        }
+        Ok(best)
+    }
 }
 
 pub fn run(people: &[Person]) -> Result<()> {
-    let starter = Cues::of(&tuned(Tuning::default())?);
-    let before = mean(people.iter().map(|person| person.cues.spectral_difference(&starter)));
-    let (mut random, mut times_ms) = (Rng::with_seed(1), Vec::new());
+    let folds: Vec<_> = folds(people)
+        .map(|(held_out, training)| {
+            (held_out, Alignment::new(&training).population(Choices::CHOSEN))
+        })
+        .collect();
+    let (mut seeds, mut times_ms) = (Rng::with_seed(1), Vec::new());
     println!(
-        "{} listeners, {before:.2} dB² from the starter\n\n| Search | Listener | Trials | Difference removed | Told \"uncertain\" |\n|---|---|---|---|---|",
-        people.len()
+        "| Search | Listener | Trials | Difference removed | Told \"uncertain\" |\n|---|---|---|---|---|"
     );
-    let runs = [
-        (Judge::Spectral, "Spectral", &[12, 24, 60, 120][..]),
-        (Judge::NearEar, "Near ear", &[24, 60]),
-        (Judge::Random, "Random", &[24]),
-    ];
-    for (kind, name, trials) in runs
-        .into_iter()
-        .flat_map(|(kind, name, counts)| counts.iter().map(move |&trials| (kind, name, trials)))
-    {
-        let (mut after, mut uncertain, mut classic) = (Vec::new(), Vec::new(), Vec::new());
-        for person in people {
-            let mut comparison = Comparison::new(&Listener::default(), trials, random.u64(..))?;
-            while let Some(trial) = comparison.trial() {
-                let (answer, start) = (
-                    judge(kind, person, trial.direction, trial.candidates, &mut random)?,
-                    Instant::now(),
-                );
-                comparison.answer(answer);
-                times_ms.push(start.elapsed().as_secs_f32() * 1e3);
-            }
-            let outcome = comparison.outcome();
-            after.push(person.cues.spectral_difference(&Cues::of(&tuned(outcome.tuning)?)));
-            uncertain.push(f32::from(outcome.is_uncertain));
-            if kind == Judge::Spectral && [24, 60].contains(&trials) {
-                classic.push(person.cues.spectral_difference(&Cues::of(&tuned(keep_the_winner(
-                    person,
-                    trials,
-                    &mut random,
-                )?)?)));
+    for (is_bayesian, judge, trials) in [
+        (true, Judge::Spectral, 24),
+        (true, Judge::Spectral, 60),
+        (true, Judge::Random, 24),
+        (true, Judge::NearEar, 24),
+        (true, Judge::NearEar, 60),
+        (false, Judge::Spectral, 24),
+        (false, Judge::Spectral, 60),
+    ] {
+        let (mut before_db2, mut after_db2, mut uncertain) = (0.0, 0.0, Vec::new());
+        for (held_out, population) in &folds {
+            for person in held_out {
+                let mut sitting = Sitting { person, population, judge, random: seeds.fork() };
+                let tuning = if is_bayesian {
+                    let outcome = sitting.bayesian(trials, &mut times_ms)?;
+                    uncertain.push(f32::from(outcome.is_uncertain));
+                    outcome.tuning
+                } else {
+                    sitting.keep_the_winner(trials)?
+                };
+                before_db2 += sitting.difference_db2(Tuning::default())?;
+                after_db2 += sitting.difference_db2(tuning)?;
             }
         }
-        println!(
-            "| Bayesian | {name} | {trials} | {:.0}% | {:.0}% |",
-            100.0 - 100.0 * mean(after) / before,
-            100.0 * mean(uncertain)
-        );
-        if !classic.is_empty() {
-            println!(
-                "| Keep the winner | {name} | {trials} | {:.0}% | |",
-                100.0 - 100.0 * mean(classic) / before
-            );
-        }
+        let (search, uncertain) = if is_bayesian {
+            ("Bayesian", format!("{:.0}%", 100.0 * mean(uncertain)))
+        } else {
+            ("Keep the winner", String::new())
+        };
+        let removed = 100.0 - 100.0 * after_db2 / before_db2;
+        println!("| {search} | {judge:?} | {trials} | {removed:.1}% | {uncertain} |");
     }
     times_ms.sort_by(f32::total_cmp);
     println!(

@@ -5,6 +5,7 @@ use super::listening::{DIMENSIONS, Listening, Point};
 use super::stimulus::TestSound;
 use crate::error::Result;
 use crate::fail;
+use crate::hrtf::population::Population;
 use crate::listener::profile::{Listener, Tuning};
 use crate::space::direction::Direction;
 use fastrand::Rng;
@@ -103,10 +104,20 @@ fn entropy(chance: f32) -> f32 {
 impl Comparison {
     /// `trial_count` includes the blind check.
     pub fn new(listener: &Listener, trial_count: usize, seed: u64) -> Result<Self> {
+        Self::in_population(Population::embedded(), listener, trial_count, seed)
+    }
+
+    /// For cross-validation, with a population that leaves the listener out.
+    pub fn in_population(
+        population: &Population,
+        listener: &Listener,
+        trial_count: usize,
+        seed: u64,
+    ) -> Result<Self> {
         if !(1..=MAX_TRIALS).contains(&trial_count) {
             fail!("{trial_count} trials is outside 1 to {MAX_TRIALS}");
         }
-        let (listening, mut random) = (Listening::new(listener)?, Rng::with_seed(seed));
+        let (listening, mut random) = (Listening::new(listener, population)?, Rng::with_seed(seed));
         let belief = Belief::prior(&mut random);
         let spread_db2 = belief.spread_db2(&listening);
         let state = State {

@@ -45,8 +45,7 @@ pub struct Listening {
 }
 
 impl Listening {
-    pub fn new(listener: &Listener) -> Result<Self> {
-        let population = Population::embedded();
+    pub fn new(listener: &Listener, population: &Population) -> Result<Self> {
         let (base, warp) = (listener.shaped_library(population)?, listener.warp(population));
         // Scale and tilt are heard best near the median plane, and head width toward the sides.
         let is_useful = |direction: &Direction| {

@@ -66,6 +66,10 @@ impl<const N: usize> Fader<N> {
         Self { glide: Glide::at(gains), edges: [gains; 2] }
     }
 
+    pub fn is_settled(&self) -> bool {
+        self.glide.is_settled() && self.edges[0] == self.edges[1]
+    }
+
     /// Moves on by one block.
     #[inline]
     pub fn follow(&mut self, gains: [f32; N], rate: f32, is_immediate: bool) {

@@ -6,6 +6,7 @@ pub mod convolver;
 pub mod delay;
 pub mod fft;
 pub mod glide;
+pub mod joint_filter;
 pub mod kernels;
 pub mod long_convolver;
 pub mod minimum_phase;

@@ -22,8 +22,7 @@ pub struct Filter {
 }
 
 /// The states of one or more responses, strongest first.
-pub struct Balanced<'a> {
-    responses: &'a [Vec<f32>],
+pub struct Balanced {
     states: DMatrix<f64>,
     pub hankel_values: Vec<f64>,
 }
@@ -50,9 +49,9 @@ impl Filter {
     }
 }
 
-impl<'a> Balanced<'a> {
+impl Balanced {
     /// Finds up to `state_count` states of equally long responses, by subspace iteration.
-    pub fn new(responses: &'a [Vec<f32>], state_count: usize) -> Self {
+    pub fn new(responses: &[Vec<f32>], state_count: usize) -> Self {
         let size = responses[0].len() - 1;
         let hankel = DMatrix::from_fn(size, size * responses.len(), |row, column| {
             responses[column / size].get(1 + row + column % size).map_or(0.0, |&tap| f64::from(tap))
@@ -68,7 +67,7 @@ impl<'a> Balanced<'a> {
         order.truncate(state_count);
         let hankel_values =
             order.iter().map(|&index| eigen.eigenvalues[index].max(0.0).sqrt()).collect();
-        Self { responses, states: basis * eigen.eigenvectors.select_columns(&order), hankel_values }
+        Self { states: basis * eigen.eigenvectors.select_columns(&order), hankel_values }
     }
 
     /// How many states are stronger than `threshold`, rounded up to whole sections.
@@ -78,11 +77,11 @@ impl<'a> Balanced<'a> {
     }
 
     /// A filter for each response, all with the poles of the strongest `order` states.
-    pub fn truncated(&self, order: usize) -> Vec<Filter> {
-        let feedbacks = self.feedbacks(order);
+    pub fn truncated(&self, order: usize, responses: &[Vec<f32>]) -> Vec<Filter> {
+        let feedbacks = self.feedbacks(order.min(self.hankel_values.len()));
         // The gains are fitted anew, to the poles as they are after rounding to single precision.
         // Zeros past the end of the response hold down any ringing there.
-        let length = 2 * self.responses[0].len();
+        let length = 2 * responses[0].len();
         let mut basis = DMatrix::zeros(length, 2 * feedbacks.len());
         for (section, &feedback) in feedbacks.iter().enumerate() {
             for (tap, value) in ringing(feedback).take(length - 1).enumerate() {
@@ -111,7 +110,7 @@ impl<'a> Balanced<'a> {
                 sections: feedbacks.iter().enumerate().map(section).collect(),
             }
         };
-        self.responses.iter().map(fit).collect()
+        responses.iter().map(fit).collect()
     }
 
     /// The poles, in pairs. A projected shift has a norm of at most 1, so they are stable.
@@ -148,7 +147,7 @@ mod tests {
         let responses = [ringing([1.2, -0.72]).take(128).map(|value| value as f32).collect()];
         let balanced = Balanced::new(&responses, 8);
         assert_eq!(balanced.order_above(1e-4), 2);
-        let [a0, a1] = balanced.truncated(2)[0].sections[0].feedback;
+        let [a0, a1] = balanced.truncated(2, &responses)[0].sections[0].feedback;
         assert!((a0 - 1.2).abs() < 1e-4 && (a1 + 0.72).abs() < 1e-4);
     }
 
@@ -164,7 +163,7 @@ mod tests {
                 (0..inputs).map(|input| decaying_noise(10 * seed + input)).collect();
             let balanced = Balanced::new(&responses, 47);
             let mut powers = [0.0; 1025];
-            for (filter, response) in balanced.truncated(order).iter().zip(&responses) {
+            for (filter, response) in balanced.truncated(order, &responses).iter().zip(&responses) {
                 let mut error = filter.response(2048);
                 error.iter_mut().zip(response).for_each(|(error, tap)| *error -= tap);
                 powers

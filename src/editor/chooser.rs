@@ -9,12 +9,14 @@ use std::time::{Duration, Instant};
 /// A dialog that closes sooner than this never opened: the desktop has no file portal.
 const LEAST_DIALOG_TIME: Duration = Duration::from_millis(400);
 
+type Work<T> = Box<dyn FnOnce(&Path) -> Result<T> + Send>;
+
 pub struct Request<T> {
     pub title: &'static str,
     pub extensions: &'static [&'static str],
     /// For saving: the name to offer.
     pub new_name: Option<String>,
-    pub work: Box<dyn FnOnce(&Path) -> Result<T> + Send>,
+    pub work: Work<T>,
 }
 
 enum Stage<T> {

@@ -42,7 +42,7 @@ pub fn apply(context: &egui::Context) {
         let widgets = &mut visuals.widgets;
         let looks = [
             (&mut widgets.noninteractive, CARD, LINE),
-            (&mut widgets.inactive, RAISED, RAISED),
+            (&mut widgets.inactive, RAISED, LINE),
             (&mut widgets.hovered, LINE, DIM),
             (&mut widgets.active, LINE, ACCENT),
             (&mut widgets.open, RAISED, LINE),

@@ -16,11 +16,14 @@ const EDITOR_TIMEOUT_S: f32 = 1.5;
 
 pub type Clip = Ears<Vec<f32>>;
 
+/// To the audio thread and back from it, with its sample rate.
+type Queues = (Producer<Clip>, Consumer<Clip>, f32);
+
 /// The editor's end.
 #[derive(Default)]
 pub struct Audition {
     /// Clips go to the audio thread, and come back to be freed. Only the editor and activation lock it.
-    queues: Mutex<Option<(Producer<Clip>, Consumer<Clip>, f32)>>,
+    queues: Mutex<Option<Queues>>,
     /// Whether the mix is faded out.
     is_holding: AtomicBool,
     /// Whether the `general` starter stands in for the listener, for comparison.

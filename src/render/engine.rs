@@ -46,6 +46,8 @@ pub struct Engine {
     /// The room amount and the output gain: as set, and as smoothed.
     levels: ([f32; 2], Fader<2>),
     edges: Edges,
+    /// Of the last block.
+    context: Option<Context>,
     silence: Buffer,
     /// Samples of the current block that are done.
     position: usize,
@@ -76,6 +78,7 @@ impl Engine {
             field_head: Fader::at([0.0; 4]),
             levels: ([1.0; 2], Fader::at([1.0; 2])),
             edges: Edges::default(),
+            context: None,
             silence: Buffer::new(timing.partitioning.block_samples),
             position: 0,
             has_started: false,
@@ -88,6 +91,7 @@ impl Engine {
     /// Says what an input, counted from 0, is. An input that does not exist is ignored.
     pub fn set_source(&mut self, input: usize, source: Source) {
         if let Some(voice) = self.voices.get_mut(input) {
+            voice.is_settled &= voice.source == source;
             voice.source = source;
         }
     }
@@ -242,7 +246,11 @@ impl Engine {
             is_room_on_head: self.current.room.is_binaural,
             glide_rate: self.glide_rate,
         };
-        self.voices.iter_mut().for_each(|voice| voice.begin_block(&context));
+        let is_steady =
+            self.context.replace(context) == Some(context) && !is_first && old_hearing.is_none();
+        for voice in self.voices.iter_mut().filter(|voice| !(is_steady && voice.is_settled)) {
+            voice.begin_block(&context);
+        }
         self.mix.begin_block(&mut self.current.room, old_room, &self.edges);
     }
 

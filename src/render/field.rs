@@ -10,6 +10,9 @@ use crate::space::harmonics::channel_count;
 use crate::space::orientation::Orientation;
 use pulp::Arch;
 
+/// A rotation mixes only the channels of one order.
+type MatrixRow = [f32; 2 * MAX_AMBISONIC_ORDER + 1];
+
 pub struct FieldPath {
     /// The current block of each channel, in the room's frame.
     pub samples: Buffer,
@@ -18,7 +21,7 @@ pub struct FieldPath {
     inputs: Vec<Input>,
     rotation: FieldRotation,
     /// At the start and the end of the block, with the head and the channel count that each is for.
-    matrices: [(Option<(Orientation, usize)>, Vec<[f32; 2 * MAX_AMBISONIC_ORDER + 1]>); 2],
+    matrices: [(Option<(Orientation, usize)>, Vec<MatrixRow>); 2],
     turned: Buffer,
     blended_filters: [Buffer; 2],
     block_samples: usize,

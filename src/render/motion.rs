@@ -75,6 +75,10 @@ impl Motion {
         self.poses[0] != self.poses[1]
     }
 
+    pub fn is_at(&self, aim: Aim) -> bool {
+        aim == self.target && self.poses == [Pose { aim, leaving: None }; 2]
+    }
+
     /// Moves on by one block.
     pub fn follow(&mut self, wanted: Aim) {
         self.poses[0] = self.poses[1];

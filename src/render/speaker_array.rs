@@ -1,13 +1,14 @@
-//! The state-space engine: fixed virtual speakers, each a pair of recursive filters.
+//! The state-space engine: fixed virtual speakers, heard through four shared recursive systems.
+//!
+//! Each ear has one system for the speakers on its own side and one for those on the other.
 
 use super::bank::{FilterBank, Timing};
 use super::motion::Pose;
-use crate::dsp::buffer::LANES;
 use crate::dsp::delay::{self, KERNEL_TAPS, LEAD_SAMPLES};
-use crate::dsp::kernels::{self, kernel};
+use crate::dsp::joint_filter::{self, JointFilter};
+use crate::dsp::kernels;
 use crate::dsp::state_space::{Balanced, Filter};
-use crate::error::Result;
-use crate::fail;
+use crate::error::{Error, Result};
 use crate::space::direction::Direction;
 use crate::space::ears::{Ear, Ears};
 use crate::space::grid::Grid;
@@ -16,7 +17,7 @@ use std::sync::LazyLock;
 
 pub const SPEAKERS: usize = 24;
 
-/// Azimuth and elevation: 9.1.6 first, so that a still bed leaves the last group of filters idle.
+/// Azimuth and elevation: 9.1.6, and then nine more to close the sphere.
 #[rustfmt::skip]
 const ANGLES_DEG: [[i16; 2]; SPEAKERS] = [
     [30, 0], [-30, 0], [0, 0], [90, 0], [-90, 0], [135, 0], [-135, 0], [60, 0],
@@ -27,10 +28,8 @@ const ANGLES_DEG: [[i16; 2]; SPEAKERS] = [
 /// States are kept down to this share of a response's rms level, for the near and the far ear.
 /// The far ear's treble lies far below its bass, so it needs the lower threshold.
 pub const HANKEL_THRESHOLDS: [f64; 2] = [0.07, 0.035];
-const MAX_ORDER: usize = 32;
+const MAX_ORDER: usize = 48;
 
-/// Keeps decaying states from turning denormal, and is far too small to hear.
-const DENORMAL_GUARD: f32 = 1e-20;
 const RINGING_SECONDS: f32 = 0.02;
 
 pub fn grid() -> &'static Grid {
@@ -59,49 +58,45 @@ pub(super) fn pan(pose: &Pose) -> [f32; SPEAKERS] {
     gains
 }
 
-pub fn reduced(response: Vec<f32>, threshold: f64) -> Filter {
-    let level = response.iter().map(|&tap| f64::from(tap).powi(2)).sum::<f64>().sqrt();
-    let responses = [response];
-    let balanced = Balanced::new(&responses, MAX_ORDER);
-    balanced.truncated(balanced.order_above(threshold * level)).remove(0)
+pub fn is_far(direction: Direction, ear: Ear) -> bool {
+    direction.xyz()[1] * if ear == Ear::Left { 1.0 } else { -1.0 } < -0.01
 }
 
-type Lanes = [f32; LANES];
-
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
-pub struct Sections {
-    feedback: [Lanes; 2],
-    feedforward: [Lanes; 2],
-    state: [Lanes; 2],
+/// Filters with shared poles. A quiet response has as much say in them as a loud one.
+pub fn reduced(responses: &[Vec<f32>], threshold: f64) -> Vec<Filter> {
+    let level = |taps: &[f32]| taps.iter().map(|tap| tap * tap).sum::<f32>().sqrt().max(1e-9);
+    let evened: Vec<Vec<f32>> = responses
+        .iter()
+        .map(|taps| (taps, level(taps)))
+        .map(|(taps, level)| taps.iter().map(|tap| tap / level).collect())
+        .collect();
+    let balanced = Balanced::new(&evened, MAX_ORDER);
+    let order = balanced.order_above(threshold * (responses.len() as f64).sqrt());
+    balanced.truncated(order.max(1).next_multiple_of(joint_filter::ORDER_STEP), responses)
 }
 
-/// The near ears, or the far ears, of eight speakers: one filter to a vector lane.
-struct Group {
-    first_speaker: usize,
-    is_far: bool,
-    direct: Lanes,
-    sections: Vec<Sections>,
-    /// 1 for each lane that feeds the left ear, else 0.
-    leftness: Lanes,
+/// The speakers on one side, as one ear hears them.
+struct Side {
+    ear: Ear,
+    speakers: Vec<usize>,
+    filter: JointFilter,
 }
 
 struct Speaker {
     /// The recent past, followed by the samples in hand.
     line: Vec<f32>,
+    later_ear: Ear,
     whole_delay: usize,
-    /// The fraction of the far ear's delay, last tap first.
+    /// The fraction of the later ear's delay, last tap first.
     kernel: [f32; KERNEL_TAPS],
     ringing_samples: usize,
 }
 
 pub struct SpeakerArray {
     speakers: Vec<Speaker>,
-    groups: Vec<Group>,
+    sides: Vec<Side>,
     history_samples: usize,
     ringing_samples: usize,
-    frames: Vec<Lanes>,
-    delayed: Vec<f32>,
     arch: Arch,
 }
 
@@ -109,48 +104,38 @@ impl SpeakerArray {
     pub fn new(bank: &FilterBank, timing: &Timing) -> Result<Self> {
         let (history_samples, block_samples) =
             (timing.max_delay_samples + KERNEL_TAPS, timing.partitioning.block_samples);
-        let (mut speakers, mut groups) = (Vec::new(), Vec::new());
-        for (index, directions) in grid().directions().chunks(LANES).enumerate() {
-            let parts: Vec<_> =
-                directions.iter().map(|&direction| bank.delay_free(direction)).collect();
-            for (_, delay_samples) in &parts {
-                let delay_samples = delay_samples.abs();
-                let mut kernel = delay::kernel(delay_samples.fract());
-                kernel.reverse();
-                let line = vec![0.0; history_samples + block_samples];
-                speakers.push(Speaker {
-                    line,
-                    whole_delay: delay_samples as usize,
-                    kernel,
-                    ringing_samples: 0,
-                });
+        let directions = grid().directions();
+        let (responses, delays_samples): (Vec<_>, Vec<_>) =
+            directions.iter().map(|&direction| bank.delay_free(direction)).unzip();
+        let speaker = |delay_samples: f32| {
+            let mut kernel = delay::kernel(delay_samples.abs().fract());
+            kernel.reverse();
+            Speaker {
+                line: vec![0.0; history_samples + block_samples],
+                later_ear: if delay_samples > 0.0 { Ear::Right } else { Ear::Left },
+                whole_delay: delay_samples.abs() as usize,
+                kernel,
+                ringing_samples: 0,
             }
-            for is_far in [false, true] {
-                let mut group = Group {
-                    first_speaker: index * LANES,
-                    is_far,
-                    direct: [0.0; LANES],
-                    sections: Vec::new(),
-                    leftness: [0.0; LANES],
-                };
-                for (lane, (responses, delay_samples)) in parts.iter().enumerate() {
-                    let ear = if (*delay_samples > 0.0) == is_far { Ear::Right } else { Ear::Left };
-                    group.set(
-                        lane,
-                        ear,
-                        &reduced(responses[ear].clone(), HANKEL_THRESHOLDS[usize::from(is_far)]),
-                    )?;
-                }
-                groups.push(group);
-            }
-        }
+        };
+        let side = |(ear, far): (Ear, bool)| {
+            let speakers: Vec<_> =
+                (0..SPEAKERS).filter(|&index| is_far(directions[index], ear) == far).collect();
+            let heard: Vec<_> =
+                speakers.iter().map(|&index| responses[index][ear].clone()).collect();
+            let filters = reduced(&heard, HANKEL_THRESHOLDS[usize::from(far)]);
+            Some(Side { ear, speakers, filter: JointFilter::new(&filters, block_samples)? })
+        };
+        let sides = Ear::BOTH.into_iter().flat_map(|ear| [(ear, false), (ear, true)]).map(side);
         Ok(Self {
-            speakers,
-            groups,
+            speakers: delays_samples.into_iter().map(speaker).collect(),
+            sides: sides.collect::<Option<_>>().ok_or_else(|| {
+                Error::new(
+                    "the IIR engine found no stable filters for these HRTFs; use the FFT engine",
+                )
+            })?,
             history_samples,
             ringing_samples: (RINGING_SECONDS * timing.sample_rate_hz) as usize,
-            frames: vec![[0.0; LANES]; block_samples],
-            delayed: vec![0.0; block_samples],
             arch: kernels::detect(),
         })
     }
@@ -169,37 +154,24 @@ impl SpeakerArray {
                 speaker.ringing_samples = self.ringing_samples + length;
             }
         }
-        for group in &mut self.groups {
-            let speakers = &self.speakers[group.first_speaker..][..LANES];
-            if speakers.iter().all(|speaker| speaker.ringing_samples == 0) {
-                continue;
-            }
-            let frames = &mut self.frames[..length];
-            for (lane, speaker) in speakers.iter().enumerate() {
-                let samples = if group.is_far && speaker.ringing_samples > 0 {
-                    self.delayed[..length].fill(0.0);
+        for side in &mut self.sides {
+            let speakers = side.speakers.iter().map(|&index| &self.speakers[index]).enumerate();
+            for (input, speaker) in speakers.filter(|(_, speaker)| speaker.ringing_samples > 0) {
+                let samples = side.filter.input(input, length);
+                if side.ear == speaker.later_ear {
+                    samples.fill(0.0);
                     let earliest = now - speaker.whole_delay - (KERNEL_TAPS - 1);
                     kernels::add_filtered(
                         self.arch,
-                        &mut self.delayed[..length],
+                        samples,
                         &speaker.line[earliest..],
                         &speaker.kernel,
                     );
-                    &self.delayed
                 } else {
-                    &speaker.line[now - LEAD_SAMPLES..]
-                };
-                frames.iter_mut().zip(samples).for_each(|(frame, sample)| frame[lane] = *sample);
+                    samples.copy_from_slice(&speaker.line[now - LEAD_SAMPLES..][..length]);
+                }
             }
-            recurse(
-                self.arch,
-                frames,
-                &mut group.sections,
-                group.direct,
-                group.leftness,
-                output.left,
-                output.right,
-            );
+            side.filter.add_to(self.arch, output[side.ear]);
         }
         for speaker in self.speakers.iter_mut().filter(|speaker| speaker.ringing_samples > 0) {
             speaker.line.copy_within(length..now + length, 0);
@@ -209,48 +181,6 @@ impl SpeakerArray {
 
     pub(super) fn reset(&mut self) {
         self.speakers.iter_mut().for_each(|speaker| speaker.line.fill(0.0));
-        self.groups
-            .iter_mut()
-            .flat_map(|group| &mut group.sections)
-            .for_each(|sections| sections.state = [[0.0; LANES]; 2]);
-    }
-}
-
-impl Group {
-    fn set(&mut self, lane: usize, ear: Ear, filter: &Filter) -> Result<()> {
-        (self.direct[lane], self.leftness[lane]) = (filter.direct, f32::from(ear == Ear::Left));
-        self.sections.resize(self.sections.len().max(filter.sections.len()), Sections::default());
-        for (lanes, section) in self.sections.iter_mut().zip(&filter.sections) {
-            let [a0, a1] = section.feedback;
-            if !(a1.abs() < 1.0
-                && a0.abs() < 1.0 - a1
-                && section.feedforward.iter().all(|gain| gain.abs() < 1e4))
-            {
-                fail!("the IIR engine found no stable filters for these HRTFs; use the FFT engine");
-            }
-            for index in 0..2 {
-                (lanes.feedback[index][lane], lanes.feedforward[index][lane]) =
-                    (section.feedback[index], section.feedforward[index]);
-            }
-        }
-        Ok(())
-    }
-}
-
-kernel! {
-    pub fn recurse<'a>(_simd, frames: &'a [Lanes], sections: &'a mut [Sections], direct: Lanes, leftness: Lanes, left: &'a mut [f32], right: &'a mut [f32]) {
-        let total = |lanes: Lanes| (lanes[0] + lanes[4] + (lanes[2] + lanes[6])) + (lanes[1] + lanes[5] + (lanes[3] + lanes[7]));
-        for ((frame, left), right) in frames.iter().zip(left).zip(right) {
-            let input = frame.map(|sample| sample + DENORMAL_GUARD);
-            let mut sum: Lanes = std::array::from_fn(|lane| direct[lane] * frame[lane]);
-            for Sections { feedback: [a0, a1], feedforward: [b0, b1], state } in sections.iter_mut() {
-                let [last, before] = *state;
-                sum = std::array::from_fn(|lane| sum[lane] + (b0[lane] * last[lane] + b1[lane] * before[lane]));
-                *state = [std::array::from_fn(|lane| input[lane] + a1[lane] * before[lane] + a0[lane] * last[lane]), last];
-            }
-            let to_left: Lanes = std::array::from_fn(|lane| sum[lane] * leftness[lane]);
-            *left += total(to_left);
-            *right += total(std::array::from_fn(|lane| sum[lane] - to_left[lane]));
-        }
+        self.sides.iter_mut().for_each(|side| side.filter.reset());
     }
 }

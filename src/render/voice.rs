@@ -12,6 +12,7 @@ use crate::space::direction::Direction;
 use crate::space::orientation::Orientation;
 
 /// What every voice needs to know at the start of a block.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Context {
     pub head: Orientation,
     /// Nothing has been played yet, so there is nothing to smooth.
@@ -39,6 +40,8 @@ pub struct Voice {
     /// The last source and head, with the aim and the sends that followed from them.
     known: Option<((Source, Orientation), Aim)>,
     known_send: Option<((Kind, f32), [f32; BUSES])>,
+    /// The last block changed nothing, so the next will not until the source or the context does.
+    pub is_settled: bool,
 }
 
 impl Voice {
@@ -56,6 +59,7 @@ impl Voice {
             panning: None,
             known: None,
             known_send: None,
+            is_settled: false,
         }
     }
 
@@ -96,6 +100,13 @@ impl Voice {
             let gains = self.send_gains(aim, context);
             self.send.follow(gains, context.glide_rate, context.is_first);
         }
+        self.is_settled = is_unchanged
+            && !was_moving
+            && self.motion.is_at(aim)
+            && self.lfe.is_settled()
+            && self.field.is_settled()
+            && !matches!(kind, Kind::Ambisonic { channel, .. } if channel != self.field_channel)
+            && (!context.has_room || self.send.is_settled());
     }
 
     fn aim(&self, head: Orientation) -> Aim {

@@ -98,7 +98,6 @@ def test_an_object_is_where_the_reference_renderer_puts_it(auricle, system):
     delay_errors = np.abs([delay_us(a) - delay_us(b) for a, b in pairs])
     levels = np.array([[np.linalg.norm(ears) for ears in pair] for pair in pairs])
     level_errors = 20 * np.log10(levels[:, 0] / levels[:, 1] / np.linalg.norm(gains, axis=1))
-    print(system, delay_errors.mean(), delay_errors.max(), np.abs(level_errors).max())
     # A degree is about 9 µs. Panning between speakers itself bends a path by a few degrees.
     assert delay_errors.mean() < 25 and delay_errors.max() < 75
     assert np.abs(level_errors).max() < 2

@@ -16,8 +16,8 @@ def board(vst3):
 
 
 def test_pedalboard_matches_the_command_on_every_input(auricle, board):
-    board.head_width = 165
-    width = f"--head-width {board.parameters['head_width'].string_value}"
+    board.head_width_mm = 165
+    width = f"--head-width {board.parameters['head_width_mm'].string_value}"
     for count, layout, order in [
         (2, "Stereo", "Dolby"),
         (6, "5.1", "Dolby"),
@@ -34,11 +34,16 @@ def test_pedalboard_matches_the_command_on_every_input(auricle, board):
 
 def test_pedalboard_restores_state_over_the_default_listener(auricle, vst3, board):
     board.starter = "Child"
+    # pedalboard delivers parameter changes with the next block of audio.
+    board(impulses(2), 48000)
     state = board.raw_state
     auricle("listener", "save", "Me", "--starter", "male", "--ear-size", "70,66")
     auricle("listener", "default", "Me")
     fresh = pedalboard.load_plugin(vst3, plugin_name="Auricle")
-    assert error_db(fresh(impulses(2), 48000), auricle.render(impulses(2), "--listener Me --room studio")) < -60
+    assert (
+        error_db(fresh(impulses(2), 48000), auricle.render(impulses(2), "--listener Me --room studio"))
+        < -60
+    )
     fresh.raw_state = state
     expected = auricle.render(impulses(2), "--starter child")
     assert error_db(fresh(impulses(2), 48000), expected) < -60

@@ -105,7 +105,7 @@ fn a_person_at_a_terminal_hears_each_pair_and_can_undo() {
     let asked: Vec<_> = output
         .stdout
         .lines()
-        .flatten()
+        .map_while(Result::ok)
         .filter(|line| line.contains(" of 24"))
         .map(|line| line[..1].to_owned())
         .collect();

@@ -3,6 +3,7 @@
 mod calibrate;
 mod demo;
 mod inspect;
+mod leap;
 mod listener_flags;
 mod master;
 mod playback;

@@ -1,6 +1,7 @@
 //! Plays an ADM master.
 
 use crate::Result;
+use crate::leap::Leap;
 use crate::playback::Programme;
 use crate::render::Tracks;
 use auricle::internal::adm::{Element, Master, Place, Role};
@@ -38,6 +39,7 @@ struct Voice {
     /// Empty for an element that is always a point.
     diffusers: Vec<[AllPass; 3]>,
     placed: Option<Place>,
+    leap: Leap,
 }
 
 impl Voice {
@@ -65,7 +67,7 @@ impl MasterPlayer {
         let voice = |element: Element| {
             let diffusers =
                 DIFFUSER_DELAYS_S.iter().filter(|_| element.has_size()).map(diffuser).collect();
-            Voice { element, diffusers, placed: None }
+            Voice { element, diffusers, placed: None, leap: Leap::default() }
         };
         Self {
             tracks,
@@ -101,7 +103,8 @@ impl Programme for MasterPlayer {
     fn place(&mut self, engine: &mut Engine, time_s: f64) {
         let mut first_input = 0;
         for voice in &mut self.voices {
-            let place = voice.element.place_at(time_s);
+            let aim_s = voice.leap.aim_s(time_s, |time_s| voice.element.place_at(time_s).direction);
+            let place = voice.element.place_at(aim_s);
             if voice.placed.replace(place) != Some(place) {
                 for (input, shares) in (first_input..first_input + voice.input_count()).zip(SPREAD)
                 {

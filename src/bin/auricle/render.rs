@@ -1,5 +1,6 @@
 //! `auricle render`
 
+use crate::leap::Leap;
 use crate::listener_flags::number;
 use crate::master::MasterPlayer;
 use crate::playback::{PlaybackFlags, Programme};
@@ -89,7 +90,7 @@ struct Mix {
     tracks: Tracks,
     bed: Bed,
     moved_speakers: Vec<(usize, Direction)>,
-    objects: Vec<Trajectory>,
+    objects: Vec<(Trajectory, Leap)>,
 }
 
 impl Programme for Mix {
@@ -102,7 +103,7 @@ impl Programme for Mix {
     }
 
     fn is_moving(&self) -> bool {
-        self.objects.iter().any(Trajectory::is_moving)
+        self.objects.iter().any(|(path, _)| path.is_moving())
     }
 
     fn place(&mut self, engine: &mut Engine, time_s: f64) {
@@ -112,8 +113,9 @@ impl Programme for Mix {
                 .iter()
                 .for_each(|&(input, direction)| engine.set_source(input, Source::at(direction)));
         }
-        for (input, object) in (self.bed.channel_count()..).zip(&self.objects) {
-            engine.set_source(input, object_source(object.at(time_s)));
+        for (input, (path, leap)) in (self.bed.channel_count()..).zip(&mut self.objects) {
+            let aim_s = leap.aim_s(time_s, |time_s| path.at(time_s).direction());
+            engine.set_source(input, object_source(path.at(aim_s)));
         }
     }
 
@@ -160,6 +162,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             None => Err(in_input(Error::new(format!("its bed {bed} has no speaker {speaker}")))),
         };
         let moved_speakers = arguments.speaker.iter().map(locate).collect::<Result<_>>()?;
+        let objects = objects.into_iter().map(|path| (path, Leap::default())).collect();
         Box::new(Mix { tracks, bed, moved_speakers, objects })
     };
     warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", input.display())));

@@ -78,6 +78,9 @@ impl Element {
             return next.place;
         }
         let (Block { place: from, .. }, progress) = self.origin(index, time_s);
+        if progress >= 1.0 || *from == to {
+            return to;
+        }
         let (start, end) = (from.direction.0, to.direction.0);
         let axis = Unit::try_new(start.cross(&end), 1e-6).unwrap_or(Vector3::z_axis());
         let turn = nalgebra::Rotation3::from_axis_angle(
@@ -86,7 +89,7 @@ impl Element {
         );
         let between = |from: f32, to: f32| from + progress * (to - from);
         Place {
-            direction: if progress < 1.0 { Direction(turn * start) } else { to.direction },
+            direction: Direction(turn * start),
             width_deg: between(from.width_deg, to.width_deg),
             height_deg: between(from.height_deg, to.height_deg),
             is_head_locked: to.is_head_locked,

@@ -68,7 +68,7 @@ fn reflections(recipe: &Recipe, timing: &Timing, place: Direction) -> Vec<Reflec
         let mut gains = [0.0; channel_count(ORDER)];
         harmonics::evaluate(direction, &mut gains);
         // Mixed signs keep reflections that arrive close together from piling up in the low middle.
-        let sign = if (index as u32).count_ones() % 2 == 0 { 1.0 } else { -1.0 };
+        let sign = if (index as u32).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
         Reflection {
             delay_samples: (delay_s * timing.sample_rate_hz).ceil() as usize,
             gains: gains.map(|value| value * sign * scale * gain.min(ceiling)),
