@@ -20,9 +20,13 @@ const JUDGES: usize = 128;
 
 /// The best questions are ones whose answer cannot be foreseen, so they cannot tell a listener from
 /// a coin. Until that is settled, every so often one side is plainly wrong.
-const PLAIN_TRIAL_PERIOD: usize = 5;
+const PLAIN_TRIAL_PERIOD: usize = 3;
 const PRIOR_ODDS_OF_HEARING: f32 = 1.5;
-const SETTLED_ODDS: f32 = 6.0;
+const SETTLED_ODDS: f32 = 20.0;
+const TRUSTED_ODDS: f32 = 5.0;
+
+/// How often someone who hears picks the new fit in the check. The belief itself is too sure.
+const CHECK_CHANCE: f32 = 0.7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Answer {
@@ -86,6 +90,12 @@ struct State {
     directions_used: Vec<usize>,
     /// The open question, with the expected winner first, and whether it is shown second.
     question: Option<(Question, bool)>,
+}
+
+impl State {
+    fn is_plain(&self, number: usize) -> bool {
+        self.odds_of_hearing < SETTLED_ODDS && number % PLAIN_TRIAL_PERIOD == 1
+    }
 }
 
 pub struct Comparison {
@@ -171,12 +181,17 @@ impl Comparison {
         let Some((question, is_swapped)) = state.question.take() else { return };
         let choice =
             (answer != Answer::Same).then_some(usize::from((answer == Answer::B) != is_swapped));
-        if let Some(choice) = choice {
-            state.odds_of_hearing *=
-                2.0 * state.belief.chance_of(&self.listening, &question, choice);
-        }
+        let number = self.states.len();
+        let chance = match choice {
+            Some(choice) if self.is_check(number) => [CHECK_CHANCE, 1.0 - CHECK_CHANCE][choice],
+            Some(choice) if state.is_plain(number) => {
+                state.belief.chance_of(&self.listening, &question, choice)
+            }
+            _ => 0.5,
+        };
+        state.odds_of_hearing *= 2.0 * chance;
         state.directions_used.push(question.direction);
-        if self.is_check(self.states.len()) {
+        if self.is_check(number) {
             state.check = (
                 state.check.0 + usize::from(choice == Some(0)),
                 state.check.1 + usize::from(choice.is_some()),
@@ -201,7 +216,7 @@ impl Comparison {
         Outcome {
             tuning,
             confidence,
-            is_uncertain: state.odds_of_hearing < SETTLED_ODDS,
+            is_uncertain: state.odds_of_hearing < TRUSTED_ODDS,
             check: state.check,
         }
     }
@@ -209,10 +224,8 @@ impl Comparison {
     fn enter(&mut self, mut state: State) {
         let number = self.states.len() + 1;
         if number <= self.trial_count {
-            let is_unsettled = state.odds_of_hearing < SETTLED_ODDS;
-            let is_plain = is_unsettled && number % PLAIN_TRIAL_PERIOD == 1;
-            state.question =
-                Some((self.choose(&state, self.is_check(number), is_plain), self.random.bool()));
+            let question = self.choose(&state, self.is_check(number), state.is_plain(number));
+            state.question = Some((question, self.random.bool()));
         }
         self.states.push(state);
     }

@@ -71,6 +71,8 @@ enum Column {
     HeadLocked,
 }
 
+const REMARKS: [&str; 6] = ["", "name", "label", "note", "comment", "remark"];
+const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
 const DEGREES: &[&str] = &["°", "deg", "degrees"];
 
 impl Column {
@@ -127,6 +129,7 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
 struct Header {
     separator: u8,
     columns: Vec<Option<Column>>,
+    headings: Vec<String>,
 }
 
 impl Header {
@@ -138,20 +141,12 @@ impl Header {
                 && columns.contains(&Some(Column::Elevation));
             // With spaces between the cells, a title could pass for the header.
             (is_header && (separator != b' ' || !columns.contains(&None)))
-                .then(|| Self { separator, columns }.checked(&headings))
+                .then(|| Self { separator, columns, headings }.checked())
         })
     }
 
-    fn checked(self, headings: &[String]) -> Result<Self> {
-        for (index, (column, heading)) in self.columns.iter().zip(headings).enumerate() {
-            let is_remark = ["", "name", "label", "note", "notes", "comment", "comments"]
-                .contains(&heading.to_lowercase().as_str());
-            if column.is_none() && !is_remark {
-                fail!(
-                    "the column \"{}\" is none of azimuth, elevation, distance (m), gain (dB), object, time (s), headlocked and name",
-                    text::excerpt(heading)
-                );
-            }
+    fn checked(self) -> Result<Self> {
+        for (index, (column, heading)) in self.columns.iter().zip(&self.headings).enumerate() {
             if column.is_some() && self.columns[..index].contains(column) {
                 fail!("the column \"{heading}\" appears twice");
             }
@@ -172,6 +167,16 @@ impl Header {
             fail!(
                 "there are more values than columns; with decimal commas, separate the columns with semicolons"
             );
+        }
+        // Words in an unknown column are remarks, but a number there was meant to do something.
+        for ((column, heading), cell) in self.columns.iter().zip(&self.headings).zip(cells) {
+            let is_remark = REMARKS.contains(&heading.to_lowercase().trim_end_matches('s'));
+            if column.is_none() && !is_remark && text::number(cell).is_some() {
+                fail!(
+                    "the column \"{}\" is none of azimuth, elevation, distance (m), gain (dB), object, time (s), headlocked and name",
+                    text::excerpt(heading)
+                );
+            }
         }
         let cell = |column: Column| {
             let index = self.columns.iter().position(|other| *other == Some(column))?;
@@ -226,9 +231,23 @@ pub fn parse(table: &str) -> Result<Vec<Trajectory>> {
         fail!("no row names the columns; start the table with \"azimuth,elevation\"");
     };
     let mut objects = std::collections::BTreeMap::<usize, Vec<Keyframe>>::new();
-    for (line_number, line) in lines {
-        let cells = cells(line, header.separator);
-        if cells.iter().all(String::is_empty) || line.trim_start().starts_with('#') {
+    while let Some((line_number, line)) = lines.next() {
+        // A spreadsheet quotes a cell that holds line breaks.
+        let mut line = line.to_owned();
+        let opens_a_cell =
+            line.starts_with('"') || line.contains(&format!("{}\"", char::from(header.separator)));
+        for _ in 0..if opens_a_cell { 20 } else { 0 } {
+            let is_open = line.matches('"').count() % 2 == 1;
+            let Some((_, rest)) = is_open.then(|| lines.next()).flatten() else { break };
+            line = format!("{line} {rest}");
+        }
+        if opens_a_cell && line.matches('"').count() % 2 == 1 {
+            fail!("line {line_number}: a quotation mark is never closed");
+        }
+        let cells = cells(&line, header.separator);
+        let is_comment = line.trim_start().starts_with('#')
+            && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+        if is_comment || cells.iter().all(String::is_empty) {
             continue;
         }
         let (object, keyframe) = header
@@ -272,6 +291,7 @@ mod tests {
             "My objects: azimuth and elevation\n\nAzimuth (deg);ELEVATION;Gain [dB];\n−30,5;10°;-3 dB;\n;;;\n90;0;;\n",
             "name\televation\tazimuth\tgain\nvoice, lead\t10\t-30.5\t-3\n# spare\nsynth\t0\t90\n",
             "\"azimuth\",\"elevation\",\"gain\"\n\"-30,5\",\"10\",\"-3\"\n90, 0, 0",
+            "azimuth,elevation,gain,Why\n-30.5,10,-3,\"lead\nvoice\"\n90,0,0,12\" single",
             "az  el  gain\n-30.5  10  -3\n90 0 0",
         ] {
             assert_eq!(parse(retyped).unwrap(), clean, "{retyped}");
@@ -286,6 +306,7 @@ mod tests {
             ("azimuth,elevation\n30,120\n", "outside -90 to 90"),
             ("azimuth,elevation,distance_cm\n0,0,100\n", "the column \"distance_cm\""),
             ("object,azimuth,elevation\n1,0,0\n3,0,0\n", "object 2 has no row"),
+            ("azimuth,elevation\n#REF!,0\n5,0\n", "line 2: the azimuth \"#REF!\""),
             ("30,0\n", "no row names the columns"),
         ] {
             assert!(parse(table).unwrap_err().to_string().contains(cause), "{table}");

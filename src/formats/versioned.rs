@@ -57,7 +57,8 @@ impl Format {
         if !is_ours {
             fail!("this is not an Auricle {noun}");
         }
-        match fields.get("version").map(Value::as_u64) {
+        let whole = |value: &Value| value.as_f64().filter(|number| number.fract() == 0.0);
+        match fields.get("version").map(|version| whole(version).map(|number| number as u64)) {
             Some(Some(version)) if version > self.version => {
                 fail!(
                     "the {noun} is from a newer Auricle (format version {version}, and this one reads up to {}); update Auricle to open it",

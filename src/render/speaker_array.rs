@@ -15,14 +15,15 @@ use crate::space::grid::Grid;
 use pulp::Arch;
 use std::sync::LazyLock;
 
-pub const SPEAKERS: usize = 24;
+pub const SPEAKERS: usize = 32;
 
-/// Azimuth and elevation: 9.1.6, and then nine more to close the sphere.
+/// Azimuth and elevation: 9.1.6, and then others to close the sphere.
 #[rustfmt::skip]
 const ANGLES_DEG: [[i16; 2]; SPEAKERS] = [
     [30, 0], [-30, 0], [0, 0], [90, 0], [-90, 0], [135, 0], [-135, 0], [60, 0],
     [-60, 0], [45, 45], [-45, 45], [90, 45], [-90, 45], [135, 45], [-135, 45], [180, 0],
     [110, 0], [-110, 0], [0, 90], [45, -45], [-45, -45], [135, -45], [-135, -45], [0, -90],
+    [157, 0], [-157, 0], [0, 45], [180, 45], [90, -45], [-90, -45], [0, -45], [180, -45],
 ];
 
 /// States are kept down to this share of a response's rms level, for the near and the far ear.

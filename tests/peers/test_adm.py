@@ -79,14 +79,18 @@ def test_an_object_is_where_the_reference_renderer_puts_it(auricle, system):
     layout = bs2051.get_layout(system)
     reference = Renderer(layout)
     reference.set_rendering_items(select_rendering_items(builder.adm))
-    gains = 2 * np.vstack([reference.render(48000, samples), reference.get_tail(48000, 1)])[moments]
+    ones = np.ones_like(samples)
+    all_gains = np.vstack([reference.render(48000, ones), reference.get_tail(48000, 1)])
+    gains = all_gains[moments]
     speakers = layout.norm_positions.copy()
     if system == "4+7+0":
         # Auricle's top speakers stand at 45°, where the reference's nominal ones stand at 30°.
         tops = speakers[:, 2] > 0.1
         speakers[tops, :2] *= np.sqrt(0.5) / np.cos(np.radians(30))
         speakers[tops, 2] = np.sqrt(0.5)
-    right, front, up = (gains**2 @ speakers).T
+    # Polar panning is defined by the sum of amplitudes, and Cartesian panning by that of powers.
+    exponent, most_delay_error_us = (2, 90) if system == "4+7+0" else (1, 45)
+    right, front, up = (gains**exponent @ speakers).T
     azimuths, elevations = np.degrees(
         [np.arctan2(-right, front), np.arctan2(up, np.hypot(right, front))]
     )
@@ -97,7 +101,10 @@ def test_an_object_is_where_the_reference_renderer_puts_it(auricle, system):
     pairs = [(ours[:, m : m + 256], expected[:, i * 256 :][:, :256]) for i, m in enumerate(moments)]
     delay_errors = np.abs([delay_us(a) - delay_us(b) for a, b in pairs])
     levels = np.array([[np.linalg.norm(ears) for ears in pair] for pair in pairs])
-    level_errors = 20 * np.log10(levels[:, 0] / levels[:, 1] / np.linalg.norm(gains, axis=1))
+    # The reference cross-fades gains, so its power dips inside a block. At their ends it is true.
+    ends = np.arange(11999, len(samples), 12000)
+    wanted = np.interp(moments, ends, np.linalg.norm(all_gains[ends], axis=1))
+    level_errors = 20 * np.log10(levels[:, 0] / levels[:, 1] / wanted)
     # A degree is about 9 µs. Panning between speakers itself bends a path by a few degrees.
-    assert delay_errors.mean() < 25 and delay_errors.max() < 75
-    assert np.abs(level_errors).max() < 2
+    assert delay_errors.mean() < 20 and delay_errors.max() < most_delay_error_us
+    assert np.abs(level_errors).max() < 1

@@ -111,3 +111,25 @@ fn what_is_not_rendered_is_named_and_damage_is_refused() {
         folder.write("in.wav", with(more)).refuses("render in.wav out.wav", cause);
     }
 }
+
+#[test]
+fn mangled_metadata_renders_finitely_or_is_refused() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(4));
+    let more = "<width>30</width><gain>0.5</gain><jumpPosition interpolationLength=\"0.1\">1</jumpPosition>";
+    let blocks = block("00.0", "00.01", 10.0, "") + &block("00.01", "00.480S48000", -60.0, more);
+    let original = master(noise(1, 1000), "start=\"00:00:00.0\"", &blocks);
+    let digits: Vec<_> = (4060..original.len()).filter(|&at| original[at].is_ascii_digit()).collect();
+    let mut rendered = 0;
+    for _ in 0..60 {
+        let mut bytes = original.clone();
+        for _ in 0..2 {
+            bytes[digits[random.usize(..digits.len())]] = *random.choice(b"0099-e.S:<").unwrap();
+        }
+        match folder.write("in.wav", bytes).run("render in.wav out.wav --room dry").status.code() {
+            Some(0) => rendered += 1,
+            code => assert_eq!(code, Some(1)),
+        }
+        assert!(rendered == 0 || folder.stereo("out.wav").concat().iter().all(|sample| sample.is_finite()));
+    }
+    assert!((5..55).contains(&rendered), "{rendered}");
+}

@@ -16,5 +16,6 @@ mod scans;
 mod shared_data;
 mod smoothness;
 mod sofa_files;
+mod sturdiness;
 mod support;
 mod tracking;

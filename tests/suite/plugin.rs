@@ -2,7 +2,7 @@
 
 use crate::sofa_files::analytic_sofa;
 use crate::support::files::Folder;
-use crate::support::host::{BUILT, LINKED, Plugin};
+use crate::support::host::{BUILT, Plugin};
 use crate::support::signal::*;
 use crate::support::*;
 use serde_json::json;
@@ -204,58 +204,3 @@ fn an_offline_bounce_with_automation_is_repeatable_at_any_block_size() {
 }
 
 /// `AURICLE_SOAK_SECONDS` makes it longer. The linked plugin is used, so allocations are trapped.
-#[test]
-fn a_soak_of_random_events_stays_finite_and_allocates_nothing() {
-    let seconds =
-        std::env::var("AURICLE_SOAK_SECONDS").map_or(8.0, |seconds| seconds.parse().unwrap());
-    let mut random = fastrand::Rng::with_seed(8);
-    let new = || Plugin::new(&LINKED, c"audio.auricle.auricle-64");
-    let mut plugins: Vec<_> = (0..4).map(|_| new()).collect();
-    // Ports are left alone: a test must not open whichever ones it happens to draw.
-    let names: Vec<_> = plugins[0]
-        .ids
-        .keys()
-        .filter(|name| !["Tracker", "ADM-OSC Objects"].contains(&name.as_str()))
-        .cloned()
-        .collect();
-    let common: Vec<_> = names
-        .iter()
-        .filter(|name| {
-            !name.starts_with("Object")
-                && !name.starts_with("Input")
-                && !name.starts_with("Speaker")
-        })
-        .collect();
-    let (mut rendered_s, mut heard) = (0.0, 0.0);
-    while rendered_s < seconds {
-        let (index, rate) = (
-            random.usize(..4),
-            [22_050.0, 44_100.0, 48_000.0, 48_000.0, 96_000.0, 192_000.0][random.usize(..6)],
-        );
-        let other_state = plugins[random.usize(..4)].save();
-        if random.u8(..4) == 0 {
-            plugins[index] = new();
-        }
-        let plugin = plugins[index]
-            .deactivate()
-            .select_inputs([1, 2, 8, 16, 25, 64][random.usize(..6)])
-            .activate(rate);
-        let length = (rate * random.f32() * (seconds / 16.0f32).min(5.0)) as usize + 1;
-        let mut inputs: Vec<_> =
-            (0..plugin.input_count).map(|_| noise(random.u64(..), length)).collect();
-        inputs[0][random.usize(..length)] = [f32::NAN, f32::INFINITY, 1e38][random.usize(..3)];
-        let output = plugin.render_with(&inputs, |plugin, _| {
-            for name in [&names[random.usize(..names.len())], common[random.usize(..common.len())]]
-            {
-                plugin.automate(name, random.f64() * [1.0, 1.0, 16.0][random.usize(..3)], 0);
-            }
-            if random.u8(..40) == 0 {
-                plugin.load(&other_state);
-            }
-            let longest = [4, 200, 2048][random.usize(..3)];
-            random.usize(1..=longest)
-        });
-        (rendered_s, heard) = (rendered_s + length as f32 / rate, heard + energy(&output[0]));
-    }
-    assert!(heard > 1.0);
-}

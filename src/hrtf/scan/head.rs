@@ -92,20 +92,24 @@ impl Head {
     pub fn new(cloud: &Cloud, landmarks: &Landmarks) -> Result<Self> {
         let (origin, axes) = landmarks.frame()?;
         let points: Vec<_> = cloud.points.iter().map(|point| axes * (point - origin)).collect();
-        if quantile(points.iter().map(|point| point.z).collect(), 0.99).unwrap_or(0.0) < 85.0 {
+        let width_between = |heights_mm: std::ops::Range<f32>| {
+            let [left_mm, right_mm] = [1.0, -1.0].map(|side| {
+                let is_there = |point: &&Point| {
+                    point.x.abs() < 35.0 && heights_mm.contains(&point.z) && side * point.y > 30.0
+                };
+                quantile(points.iter().filter(is_there).map(|point| point.y.abs()).collect(), 0.8)
+            });
+            Some((10.0 * (left_mm.or(right_mm)? + right_mm.or(left_mm)?)).round() / 10.0)
+        };
+        let width_mm = width_between(45.0..80.0);
+        // Exchanged ears turn a head upside down, and a neck is narrower than a skull.
+        if quantile(points.iter().map(|point| point.z).collect(), 0.99).unwrap_or(0.0) < 85.0
+            || width_between(-80.0..-45.0)
+                .zip(width_mm)
+                .is_some_and(|(below, above)| below > above + 15.0)
+        {
             fail!("there is no skull above these landmarks; check which ear is the left");
         }
-        let side_mm = |side: f32| {
-            let is_above_ear = |point: &&Point| {
-                point.x.abs() < 35.0 && (45.0..80.0).contains(&point.z) && side * point.y > 40.0
-            };
-            quantile(points.iter().filter(is_above_ear).map(|point| point.y.abs()).collect(), 0.8)
-        };
-        let (left_mm, right_mm) = (side_mm(1.0), side_mm(-1.0));
-        let width_mm = left_mm
-            .or(right_mm)
-            .zip(right_mm.or(left_mm))
-            .map(|(left, right)| (10.0 * (left + right)).round() / 10.0);
 
         let mut cells = vec![Vec::new(); 6 * 14 * 14];
         points

@@ -20,13 +20,14 @@ const MOST_ASYMMETRY_MM: f32 = 5.5;
 /// How far a nose and an ear stand out: less than the first is nothing, less than the second doubtful.
 const NOSE_MM: (f32, f32) = (14.0, 24.0);
 const EAR_MM: f32 = 9.0;
+const EAR_REACH_MM: f32 = 35.0;
 
 /// Seen from the skull's centre, the nose is this far below the horizon, and the canal here.
 const NOSE_DIP_DEG: f32 = 22.0;
 const USUAL_CANAL_MM: Vector2<f32> = Vector2::new(-5.0, -36.0);
 
-/// From the middle of what stands out of an ear, forward and up to its canal.
-const EAR_TO_CANAL_MM: Vector2<f32> = Vector2::new(17.0, -12.0);
+/// From the middle of what stands out of an ear, forward and down to its canal.
+const EAR_TO_CANAL_MM: Vector2<f32> = Vector2::new(23.0, -14.0);
 
 /// The landmarks, and why they may be wrong.
 pub fn find(points: &[Point]) -> Result<(Landmarks, Option<&'static str>)> {
@@ -188,7 +189,14 @@ fn ear(side: &[(Vector2<f32>, f32)]) -> Option<Vector2<f32>> {
             .filter(|&(place, excess)| excess > 0.0 && (place - USUAL_CANAL_MM).norm() < 60.0)
     };
     let raised: Vec<_> = near.iter().filter_map(standing_out).collect();
-    let total: f32 = raised.iter().map(|(_, excess)| excess).sum();
-    (total > 60.0)
-        .then(|| raised.iter().map(|(place, excess)| place * *excess).sum::<Vector2<f32>>() / total)
+    // An ear is the densest cluster; a bulge of the jaw or the skull must not pull at it.
+    let cluster = |centre: Vector2<f32>| {
+        let members = raised.iter().filter(|(place, _)| (place - centre).norm() < EAR_REACH_MM);
+        members.fold((Vector2::zeros(), 0.0), |(sum, total), (place, excess)| {
+            (sum + place * *excess, total + excess)
+        })
+    };
+    let (sum, total) =
+        raised.iter().map(|(place, _)| cluster(*place)).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    (total > 60.0).then(|| sum / total)
 }

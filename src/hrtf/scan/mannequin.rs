@@ -14,7 +14,7 @@ pub fn points(count: usize, has_ears: bool) -> Vec<[f32; 3]> {
         };
         let skull_mm = direction.0.component_div(&Vector3::new(100.0, 76.0, 105.0)).norm().recip();
         let ears_mm = if has_ears {
-            bump([-20.0, 88.0, -24.0], 22.0, 13.0) + bump([-20.0, -88.0, -24.0], 22.0, 13.0)
+            bump([-26.0, 88.0, -22.0], 22.0, 13.0) + bump([-26.0, -88.0, -22.0], 22.0, 13.0)
         } else {
             0.0
         };
