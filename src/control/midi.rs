@@ -33,7 +33,8 @@ pub fn supperware(message: &[u8]) -> Option<Reading> {
 /// Gathers controller changes into readings.
 pub struct Controllers {
     bytes: [u8; 8],
-    is_quaternion: bool,
+    /// Readings until a tracker that has sent no fourth value counts as sending angles again.
+    quaternion_readings: u8,
     has_high_byte: bool,
     /// Low bytes come first. One that is still alone a block later had no high byte to wait for.
     low_byte_age: Option<u8>,
@@ -43,7 +44,7 @@ impl Default for Controllers {
     fn default() -> Self {
         Self {
             bytes: [64, 64, 64, 64, 0, 0, 0, 0],
-            is_quaternion: false,
+            quaternion_readings: 0,
             has_high_byte: false,
             low_byte_age: None,
         }
@@ -54,7 +55,9 @@ impl Controllers {
     pub fn receive(&mut self, controller: u8, value: u8) {
         let Some(index) = CONTROLLERS.iter().position(|&other| other == controller) else { return };
         self.bytes[index] = value & 0x7F;
-        self.is_quaternion |= index % 4 == 3;
+        if index % 4 == 3 {
+            self.quaternion_readings = u8::MAX;
+        }
         self.has_high_byte |= index < 4;
         self.low_byte_age = self.low_byte_age.or(Some(0));
     }
@@ -70,7 +73,8 @@ impl Controllers {
             (128.0 * f32::from(self.bytes[index]) + f32::from(self.bytes[index + 4])) / 8192.0 - 1.0
         });
         let [yaw, pitch, roll, _] = values;
-        if self.is_quaternion {
+        self.quaternion_readings = self.quaternion_readings.saturating_sub(1);
+        if self.quaternion_readings > 0 {
             Reading::from_quaternion(values)
         } else {
             Reading::from_angles([yaw, pitch, roll], [180.0; 3])

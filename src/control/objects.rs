@@ -14,7 +14,7 @@ pub struct Object {
     /// Right, front and up. Kept while messages are Cartesian, since the centre has no direction.
     cartesian: Option<[f32; 3]>,
     gain: Option<f32>,
-    is_muted: Option<bool>,
+    is_muted: bool,
     max_distance_m: Option<f32>,
 }
 
@@ -67,7 +67,7 @@ impl Object {
                 self.cartesian = Some(point);
             }
             (_, "gain", &[gain]) => self.gain = Some(gain.clamp(0.0, 4.0)),
-            (_, "mute", &[mute]) => self.is_muted = Some(mute >= 0.5),
+            (_, "mute", &[mute]) => self.is_muted = mute >= 0.5,
             (_, "dmax", &[metres]) => {
                 self.max_distance_m = (metres > 0.0).then_some(metres.min(*DISTANCE_M.end()))
             }
@@ -83,7 +83,7 @@ impl Object {
                 floats(&if is_polar { self.aed() } else { self.xyz() }[axes])
             }
             (_, "gain") => floats(&[self.gain.unwrap_or(1.0)]),
-            (_, "mute") => Some(vec![OscType::Int(self.is_muted.unwrap_or(false).into())]),
+            (_, "mute") => Some(vec![OscType::Int(self.is_muted.into())]),
             (_, "dmax") => floats(&[self.max_distance_m.unwrap_or(1.0)]),
             _ => None,
         }
@@ -98,10 +98,8 @@ impl Object {
         let levelling = distance_m
             .filter(|_| self.max_distance_m.is_none())
             .map(|distance_m| distance_m.max(LOUDEST_M));
-        let factors =
-            [self.gain, self.is_muted.map(|is_muted| if is_muted { 0.0 } else { 1.0 }), levelling];
-        let gain_db =
-            factors.into_iter().flatten().reduce(|a, b| a * b).map(|gain| 20.0 * gain.log10());
-        [azimuth_deg, elevation_deg, distance_m, gain_db]
+        let db = |gain: f32| 20.0 * gain.log10();
+        let muting_db = self.is_muted.then_some(f32::NEG_INFINITY);
+        [azimuth_deg, elevation_deg, distance_m, self.gain.map(db), levelling.map(db), muting_db]
     }
 }

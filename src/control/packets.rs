@@ -13,13 +13,13 @@ const MAX_PATTERN_BYTES: usize = 64;
 
 pub struct Decoder<'a> {
     feed: &'a Feed,
-    objects: Vec<Object>,
     replies: Vec<OscMessage>,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(feed: &'a Feed) -> Self {
-        Self { feed, objects: vec![Object::default(); OBJECTS], replies: Vec::new() }
+        feed.described().resize(OBJECTS, Object::default());
+        Self { feed, replies: Vec::new() }
     }
 
     /// Publishes what a packet holds, and returns the packets that answer its queries.
@@ -76,8 +76,9 @@ impl<'a> Decoder<'a> {
                 .filter(|number| matches(pattern.as_bytes(), number.to_string().as_bytes()))
                 .collect(),
         };
+        let mut objects = self.feed.described();
         for number in numbers {
-            let object = &mut self.objects[number - 1];
+            let object = &mut objects[number - 1];
             if !values.is_empty() {
                 object.set(name, values);
                 self.feed.objects.publish(number - 1, object.values());
@@ -247,13 +248,16 @@ mod tests {
         let feed = Feed::new();
         let mut decoder = Decoder::new(&feed);
         decoder.receive(&packet("/adm/obj/2/xyz", &[-1.0, 1.0, 0.0]));
-        assert_near(feed.objects.values(1).map(Option::unwrap), [45.0, 0.0, 1.0, 0.0]);
+        // The gain is left to its parameter, and the distance's effect on the level is undone.
+        let placed =
+            |object: usize| [0, 1, 2, 4].map(|index| feed.objects.values(object)[index].unwrap());
+        assert_near(placed(1), [45.0, 0.0, 1.0, 0.0]);
         decoder.receive(&packet("/adm/obj/{1,3}/aed", &[500.0, 30.0, 0.5]));
-        assert_near(feed.objects.values(2).map(Option::unwrap), [180.0, 30.0, 0.5, -6.02]);
+        assert_near(placed(2), [180.0, 30.0, 0.5, -6.02]);
         decoder.receive(&packet("/adm/obj/3/dmax", &[8.0]));
-        assert_eq!(feed.objects.values(2)[2..], [Some(4.0), None]);
+        assert_eq!(feed.objects.values(2)[2..], [Some(4.0), None, None, None]);
         decoder.receive(&packet("/adm/obj/*/mute", &[1.0]));
-        assert_eq!(feed.objects.values(127), [None, None, None, Some(f32::NEG_INFINITY)]);
+        assert_eq!(feed.objects.values(127)[3..], [None, None, Some(f32::NEG_INFINITY)]);
         assert_eq!(
             decoder.receive(&packet("/adm/obj/1/elev", &[])),
             [packet("/adm/obj/1/elev", &[30.0])]

@@ -60,6 +60,7 @@ impl App {
                 files: Chooser::new(has_system_dialogs),
                 store: Store::of_user(),
                 store_revision: 0,
+                opened_preset: None,
             },
             views: Views::default(),
             input_levels: [0.0; MAX_INPUTS],
@@ -123,7 +124,13 @@ impl App {
             audition.keep_alive();
             ui.ctx().request_repaint_after(WATCH_PERIOD);
         }
-        session.controls.end_frame(ui.input(|input| input.pointer.any_down()));
+        if session.controls.end_frame(
+            ui.input(|input| input.pointer.any_down()),
+            now_s,
+            is_host_processing,
+        ) {
+            ui.ctx().request_repaint_after(WATCH_PERIOD);
+        }
     }
 
     fn read_meters(&mut self, ui: &Ui, now_s: f64) {
@@ -215,7 +222,9 @@ fn status(ui: &mut Ui, session: &mut Session<'_>) {
         )
         .extend(),
     );
-    let message = settings.problem().map(Err).or(session.outbox.message.clone());
+    let has_failed = matches!(session.outbox.message, Some(Err(_)));
+    let problem = settings.problem().filter(|_| !has_failed);
+    let message = problem.clone().map(Err).or(session.outbox.message.clone());
     ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
         let (text, colour) = match message {
             _ if session.outbox.files.is_working() => {
@@ -227,7 +236,7 @@ fn status(ui: &mut Ui, session: &mut Session<'_>) {
         };
         if theme::button(ui, "Dismiss", "Hide this message") {
             session.outbox.message = None;
-            settings.report(None);
+            problem.iter().for_each(|problem| settings.withdraw(problem));
         }
         ui.with_layout(Layout::top_down(Align::Max), |ui| {
             ui.add_space(3.0);

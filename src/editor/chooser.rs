@@ -61,6 +61,8 @@ impl<T: Send + 'static> Chooser<T> {
             }
         };
         self.stage = if self.has_system_dialogs {
+            #[cfg(windows)]
+            stay_loaded();
             Stage::Dialog(request, std::thread::spawn(dialog), Instant::now())
         } else {
             Stage::Typing(request, String::new())
@@ -99,6 +101,20 @@ impl<T: Send + 'static> Chooser<T> {
         }
         None
     }
+}
+
+/// A dialog can outlive the last instance. Elsewhere a running thread keeps its library loaded.
+#[cfg(windows)]
+#[allow(unsafe_code, reason = "a Windows call")]
+fn stay_loaded() {
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetModuleHandleExW(flags: u32, address: *const u16, module: *mut usize) -> i32;
+    }
+    const PIN_FROM_ADDRESS: u32 = 0x1 | 0x4;
+    static IN_THIS_LIBRARY: u16 = 0;
+    // SAFETY: the address is only looked up, and the handle has room.
+    unsafe { GetModuleHandleExW(PIN_FROM_ADDRESS, &IN_THIS_LIBRARY, &mut 0) };
 }
 
 /// Whether the path was accepted or the question cancelled; `None` while it is open.

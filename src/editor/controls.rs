@@ -4,6 +4,9 @@ use nice_plug::params::internals::ParamPtr;
 use nice_plug::prelude::{BoolParam, FloatParam, Param, ParamSetter};
 use std::collections::HashMap;
 
+/// A processing host that has not passed a change back by then has refused it.
+const CONFIRMATION_S: f64 = 1.5;
+
 const LABEL_WIDTH: f32 = 96.0;
 const VALUE_WIDTH: f32 = 78.0;
 
@@ -14,6 +17,7 @@ pub struct Edits {
     /// moves from the first value, the second is shown.
     unconfirmed: HashMap<ParamPtr, (f32, f32)>,
     gestures: Vec<ParamPtr>,
+    waiting_since_s: f64,
 }
 
 pub struct Controls<'a> {
@@ -64,9 +68,19 @@ impl Controls<'_> {
         self.setter.set_parameter_normalized(param, normalized);
     }
 
-    /// A gesture lasts for as long as the pointer is held.
+    /// A gesture lasts for as long as the pointer is held. Returns whether the host owes an answer.
     #[allow(unsafe_code, reason = "nice-plug names parameters by pointer")]
-    pub fn end_frame(&mut self, is_pointer_down: bool) {
+    pub fn end_frame(
+        &mut self,
+        is_pointer_down: bool,
+        now_s: f64,
+        is_host_processing: bool,
+    ) -> bool {
+        if !is_host_processing || !self.edits.gestures.is_empty() {
+            self.edits.waiting_since_s = now_s;
+        } else if now_s - self.edits.waiting_since_s > CONFIRMATION_S {
+            self.edits.unconfirmed.clear();
+        }
         // SAFETY, twice: the pointers are to this instance's parameters, which outlive its editor.
         self.edits.unconfirmed.retain(
             |param, (before, _)| unsafe { param.unmodulated_normalized_value() } == *before,
@@ -74,6 +88,7 @@ impl Controls<'_> {
         for param in self.edits.gestures.extract_if(.., |_| !is_pointer_down) {
             unsafe { self.setter.raw_context.raw_end_set_parameter(param) };
         }
+        is_host_processing && !self.edits.unconfirmed.is_empty()
     }
 
     pub fn slider(&mut self, ui: &mut egui::Ui, label: &str, param: &FloatParam, help: &str) {

@@ -47,6 +47,8 @@ pub struct Outbox {
     pub store: Result<Store>,
     /// Counts changes to the stored presets.
     pub store_revision: u32,
+    /// The preset that this window last loaded or saved. A project may bring a namesake.
+    pub opened_preset: Option<String>,
 }
 
 pub struct Session<'a> {
@@ -113,6 +115,7 @@ impl Session<'_> {
             store.save(&listener).map(|_| format!("Saved \"{}\".", listener.name))
         });
         if is_saved {
+            self.outbox.opened_preset = Some(listener.name.clone());
             self.set_listener(listener);
         }
         is_saved

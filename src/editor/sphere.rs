@@ -17,7 +17,7 @@ impl Camera {
     pub const TOP: Self = Self { yaw_deg: 0.0, pitch_deg: -90.0 };
     pub const BACK: Self = Self { yaw_deg: 0.0, pitch_deg: 0.0 };
     pub const SIDE: Self = Self { yaw_deg: 90.0, pitch_deg: 0.0 };
-    pub const ANGLED: Self = Self { yaw_deg: 22.0, pitch_deg: -28.0 };
+    pub const ANGLED: Self = Self { yaw_deg: 0.0, pitch_deg: -36.0 };
 
     pub fn orientation(self) -> Orientation {
         Orientation::from_degrees(self.yaw_deg, self.pitch_deg, 0.0)

@@ -34,6 +34,10 @@ fn is_same_name(a: &str, b: &str) -> bool {
     a.trim().to_lowercase() == b.trim().to_lowercase()
 }
 
+fn stem_of(entry: &Entry) -> String {
+    entry.path.as_deref().and_then(Path::file_stem).unwrap_or_default().to_string_lossy().into()
+}
+
 /// A file name that is valid on every system. The true name is inside the file.
 pub fn file_stem(name: &str) -> String {
     let safe = |letter: char| {
@@ -87,7 +91,15 @@ impl Store {
         };
         let is_json = |path: &PathBuf| files::has_extension(path, &["json"]);
         let mut entries: Vec<_> = paths.filter(is_json).map(entry).collect();
-        entries.sort_by_key(|entry| (entry.name.to_lowercase(), entry.path.clone()));
+        // A copied file has its original's name inside, and goes by its file name instead.
+        entries.sort_by_key(|entry| (stem_of(entry) != file_stem(&entry.name), entry.path.clone()));
+        for index in 0..entries.len() {
+            if entries[..index].iter().any(|other| is_same_name(&other.name, &entries[index].name))
+            {
+                entries[index].name = stem_of(&entries[index]);
+            }
+        }
+        entries.sort_by_key(|entry| entry.name.to_lowercase());
         let factory = FACTORY.into_iter().flat_map(Listener::from_json);
         entries.extend(factory.map(|listener| Entry {
             name: listener.name.clone(),
@@ -100,10 +112,7 @@ impl Store {
     pub fn entry(&self, name: &str) -> Option<Entry> {
         let entries = self.entries();
         let by_file = |entry: &&Entry| {
-            entry.path.as_deref().and_then(Path::file_stem).is_some_and(|stem| {
-                let stem = stem.to_string_lossy();
-                entry.listener.is_err() && is_same_name(&stem, &file_stem(name))
-            })
+            entry.listener.is_err() && is_same_name(&stem_of(entry), &file_stem(name))
         };
         let found = entries.iter().find(|entry| is_same_name(&entry.name, name));
         found.or_else(|| entries.iter().find(by_file)).cloned()
@@ -122,7 +131,8 @@ impl Store {
 
     pub fn load(&self, name: &str) -> Result<Listener> {
         let entry = self.existing(name)?;
-        entry.path.map_or(entry.listener, |path| Listener::load(&path))
+        let listener = entry.path.map_or(entry.listener, |path| Listener::load(&path))?;
+        Ok(Listener { name: entry.name, ..listener })
     }
 
     /// Saves under the listener's name, replacing the user's preset of that name if there is one.

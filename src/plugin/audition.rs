@@ -69,6 +69,7 @@ pub struct Player {
     clips: Consumer<Clip>,
     played: Producer<Clip>,
     playing: Option<(Clip, usize)>,
+    must_stop: bool,
     mix_gain: f32,
     clip_gain: f32,
     heartbeat: u32,
@@ -85,6 +86,7 @@ impl Player {
             clips,
             played,
             playing: None,
+            must_stop: false,
             mix_gain: 1.0,
             clip_gain: 0.0,
             heartbeat: 0,
@@ -106,13 +108,15 @@ impl Player {
             audition.release();
             audition.is_generic.store(false, Relaxed);
         }
+        self.must_stop = must_stop;
         if must_stop {
             (self.mix_gain, self.clip_gain) = (1.0, 0.0);
         }
     }
 
     pub fn process(&mut self, audition: &Audition, output: &mut Ears<&mut [f32]>) {
-        let is_holding = audition.is_holding();
+        // The editor may have started a sound since `follow`.
+        let is_holding = audition.is_holding() && !self.must_stop;
         // Only the newest clip is wanted, and none once the mix is back.
         while self.clips.slots() > usize::from(is_holding) {
             self.clips.pop().into_iter().for_each(|clip| drop(self.played.push(clip)));

@@ -1,6 +1,7 @@
 //! Turns parameters and ADM-OSC messages into the engine's sources.
 
 use super::params::{MAX_INPUTS, sane};
+use super::settings::lock;
 use super::shared::Shared;
 use crate::control::feed::ObjectValues;
 use crate::render::engine::Engine;
@@ -11,7 +12,7 @@ use crate::space::speaker::Speaker;
 
 /// An object's values. For each, whichever changed last counts: the parameter or ADM-OSC.
 #[derive(Clone, Copy, Default)]
-struct Object {
+pub struct Object {
     set: [f32; 4],
     received: ObjectValues,
     in_use: [f32; 4],
@@ -27,7 +28,11 @@ impl Object {
             }
         }
         (self.set, self.received) = (set, received);
-        self.in_use
+        let [_, _, received_distance_m, _, levelling_db, muting_db] = received;
+        let levelling_db = levelling_db.filter(|_| received_distance_m == Some(self.in_use[2]));
+        let mut values = self.in_use;
+        values[3] += levelling_db.unwrap_or(0.0) + muting_db.unwrap_or(0.0);
+        values
     }
 }
 
@@ -46,8 +51,13 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn new() -> Self {
-        Self { bed: None, objects: [Object::default(); MAX_INPUTS], described: [None; MAX_INPUTS] }
+    pub fn new(shared: &Shared) -> Self {
+        Self { bed: None, objects: *lock(&shared.resting_objects), described: [None; MAX_INPUTS] }
+    }
+
+    /// Not for the audio thread.
+    pub fn put_to_rest(&self, shared: &Shared) {
+        *lock(&shared.resting_objects) = self.objects;
     }
 
     pub fn update(&mut self, shared: &Shared, bed: &Bed, engine: &mut Engine) {
@@ -63,7 +73,7 @@ impl Placement {
             let object = channel.checked_sub(bed.channel_count());
             let values = match (object, speaker.map(|speaker| params.speaker(speaker))) {
                 (Some(object), _) => {
-                    let received = feed.map_or([None; 4], |feed| feed.objects.values(object));
+                    let received = feed.map_or([None; 6], |feed| feed.objects.values(object));
                     self.objects[object]
                         .follow(params.objects[object].placement().map(sane), received)
                 }

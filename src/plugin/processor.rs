@@ -67,7 +67,7 @@ impl Processor {
             shown_head: Orientation::default(),
             worker: Worker::start(shared.clone(), designer)?,
             requested,
-            placement: Placement::new(),
+            placement: Placement::new(&shared),
             ports: shared.params.tracker.ports(),
             recentre_was: shared.params.tracker.recentre.value(),
             output: Ears::both(vec![0.0; engine.block_samples()]),
@@ -182,5 +182,11 @@ impl Processor {
                 self.worker.retire(refused);
             }
         }
+    }
+}
+
+impl Drop for Processor {
+    fn drop(&mut self) {
+        self.placement.put_to_rest(&self.shared);
     }
 }

@@ -89,6 +89,11 @@ impl SettingsCell {
         contents.problem = problem;
     }
 
+    /// Takes back a problem that no longer holds, unless another has been reported since.
+    pub fn withdraw(&self, problem: &Error) {
+        lock(&self.contents).problem.take_if(|shown| shown == problem);
+    }
+
     fn restore(&self, saved: &Value) -> Result<()> {
         let mut fields = saved.as_object().cloned().unwrap_or_default();
         let (mut restored, unknown): (Settings, _) = FORMAT.read(&mut fields)?;

@@ -5,6 +5,7 @@ use super::choice::Tracker;
 use super::fit_params::Fit;
 use super::meters::Meters;
 use super::params::{AuricleParams, MAX_INPUTS, sane};
+use super::placement::Object;
 use super::settings::{Settings, SettingsCell};
 use crate::control::feed::{Feed, HeadFeed};
 use crate::control::{hub, midi};
@@ -49,6 +50,8 @@ pub struct Shared {
     /// Where the head's and the objects' packets arrive.
     pub feed_slots: [AtomicUsize; 2],
     pub port_problems: Mutex<[Option<Error>; 2]>,
+    /// Where the objects were at deactivation, since hosts reactivate for a bounce.
+    pub resting_objects: Mutex<[Object; MAX_INPUTS]>,
 }
 
 impl Shared {
@@ -63,6 +66,7 @@ impl Shared {
             tail_samples: AtomicU32::new(0),
             feed_slots: [const { AtomicUsize::new(NO_FEED) }; 2],
             port_problems: Mutex::default(),
+            resting_objects: Mutex::new([Object::default(); MAX_INPUTS]),
         }
     }
 
@@ -79,7 +83,8 @@ impl Shared {
         {
             return Some(Bed::new(Layout::Ambix, ChannelOrder::Wav, self.input_count()));
         }
-        let is_numbering = mask & mask.wrapping_add(1) == 0;
+        // Three are taken as L R C, since a wrong guess of 2.1 would lose the centre.
+        let is_numbering = mask & mask.wrapping_add(1) == 0 && mask != 0b111;
         Bed::from_mask(mask)
             .filter(|bed| !is_numbering || (bed.layout().is_some() && bed.channel_count() > 1))
     }
@@ -121,10 +126,11 @@ impl Shared {
         request.fit.write_into(&mut listener);
         // A missing room must not hold up every other change.
         let is_missing = request.room == Room::Measured && measured_room.is_none();
+        let complaint = Error::new("no measured room is loaded, so the mix is dry");
         if is_missing {
-            self.params
-                .settings
-                .report(Some(Error::new("no measured room is loaded, so the mix is dry")));
+            self.params.settings.report(Some(complaint));
+        } else {
+            self.params.settings.withdraw(&complaint);
         }
         let Request { room, method, ambisonic_order, .. } = *request;
         Setup {

@@ -66,16 +66,25 @@ impl Worker {
         let mut ports = Ports::default();
         ports.follow(&shared);
         let work = move || {
+            let mut failure = None;
             while !stop.load(Relaxed) {
                 while garbage.pop().is_ok() {}
                 if let Ok(request) = incoming.pop() {
                     let update = contained("the filters could not be computed", || {
                         designer.prepare(&shared.setup(&request))
                     });
+                    match &update {
+                        Ok(_) => failure
+                            .take()
+                            .iter()
+                            .for_each(|old| shared.params.settings.withdraw(old)),
+                        Err(error) => shared
+                            .params
+                            .settings
+                            .report(Some(failure.insert(error.clone()).clone())),
+                    }
                     shared.meters.request_redraw();
-                    let _ = outgoing.push(
-                        update.map_err(|error| shared.params.settings.report(Some(error))).ok(),
-                    );
+                    let _ = outgoing.push(update.ok());
                 }
                 ports.follow(&shared);
                 std::thread::park_timeout(IDLE_PERIOD);

@@ -62,14 +62,13 @@ impl Direction {
         let (azimuth_deg, elevation_deg) =
             (self.azimuth_deg().round(), self.elevation_deg().round());
         let aside_deg = azimuth_deg.abs().min(180.0 - azimuth_deg.abs());
-        let mut words =
-            String::from(if azimuth_deg.abs() > 90.0 { "behind you" } else { "in front" });
-        if aside_deg > 0.0 {
-            words += &format!(
-                ", {aside_deg}° to the {}",
-                if azimuth_deg > 0.0 { "left" } else { "right" }
-            );
-        }
+        let side = if azimuth_deg > 0.0 { "left" } else { "right" };
+        let half = if azimuth_deg.abs() > 90.0 { "behind you" } else { "in front" };
+        let words = match aside_deg {
+            0.0 => half.to_owned(),
+            90.0 => format!("to your {side}"),
+            _ => format!("{half}, {aside_deg}° to the {side}"),
+        };
         match elevation_deg {
             0.0 => words + ", at ear height",
             _ => {

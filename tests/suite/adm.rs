@@ -118,7 +118,8 @@ fn mangled_metadata_renders_finitely_or_is_refused() {
     let more = "<width>30</width><gain>0.5</gain><jumpPosition interpolationLength=\"0.1\">1</jumpPosition>";
     let blocks = block("00.0", "00.01", 10.0, "") + &block("00.01", "00.480S48000", -60.0, more);
     let original = master(noise(1, 1000), "start=\"00:00:00.0\"", &blocks);
-    let digits: Vec<_> = (4060..original.len()).filter(|&at| original[at].is_ascii_digit()).collect();
+    let digits: Vec<_> =
+        (4060..original.len()).filter(|&at| original[at].is_ascii_digit()).collect();
     let mut rendered = 0;
     for _ in 0..60 {
         let mut bytes = original.clone();
@@ -129,7 +130,40 @@ fn mangled_metadata_renders_finitely_or_is_refused() {
             Some(0) => rendered += 1,
             code => assert_eq!(code, Some(1)),
         }
-        assert!(rendered == 0 || folder.stereo("out.wav").concat().iter().all(|sample| sample.is_finite()));
+        assert!(
+            rendered == 0
+                || folder.stereo("out.wav").concat().iter().all(|sample| sample.is_finite())
+        );
     }
     assert!((5..55).contains(&rendered), "{rendered}");
+}
+
+#[test]
+fn an_object_through_the_middle_of_the_room_stays_centred_and_a_near_one_spreads() {
+    let folder = Folder::new();
+    let level_difference_db = |blocks: &str| {
+        folder.write("in.wav", master(noise(1, 48_000), "", blocks));
+        let output = folder.render("");
+        let windows = (0..10).map(|step| slice(&output, step * 4800..(step + 1) * 4800));
+        windows.map(|[left, right]| db(energy(&left) / energy(&right)).abs()).fold(0.0, f64::max)
+    };
+    let at_y = |start: &str, duration: &str, y: f32| {
+        format!(
+            r#"<audioBlockFormat rtime="00:00:{start}" duration="00:00:{duration}"><cartesian>1</cartesian>
+            <position coordinate="X">0</position><position coordinate="Y">{y}</position></audioBlockFormat>"#
+        )
+    };
+    assert!(level_difference_db(&(at_y("00.0", "00.1", 1.0) + &at_y("00.1", "00.9", -1.0))) < 3.0);
+    let at_distance = |distance: f32| {
+        block(
+            "00.0",
+            "01.0",
+            90.0,
+            &format!(r#"<position coordinate="distance">{distance}</position>"#),
+        )
+    };
+    assert!(
+        level_difference_db(&at_distance(1.0)) > 10.0
+            && level_difference_db(&at_distance(0.0)) < 5.0
+    );
 }

@@ -202,5 +202,3 @@ fn an_offline_bounce_with_automation_is_repeatable_at_any_block_size() {
     assert_eq!(bounce(512), bounce(512));
     assert_same(&bounce(37), &bounce(4096), -100.0);
 }
-
-/// `AURICLE_SOAK_SECONDS` makes it longer. The linked plugin is used, so allocations are trapped.

@@ -140,3 +140,15 @@ fn hand_edits_open_and_unknown_fields_survive() {
         assert!(folder.text("me.json").contains("\"two\""));
     }
 }
+
+#[test]
+fn a_copy_of_a_preset_is_a_preset_of_its_own() {
+    let folder = Folder::new();
+    folder.ok("listener save Anna --head-width 140");
+    let original = folder.text("config/listeners/Anna.json");
+    folder.write("config/listeners/Anna - Copy.json", &original);
+    folder.ok("listener save Anna --head-width 160");
+    assert_eq!(folder.text("config/listeners/Anna - Copy.json"), original);
+    assert!(folder.ok("listener show Anna").contains("160"));
+    assert!(folder.ok("listener show Anna␣-␣Copy").contains("140"));
+}

@@ -6,6 +6,7 @@ use crate::support::host::{BUILT, LINKED, Plugin};
 use crate::support::signal::*;
 use auricle::MeasuredSet;
 
+/// `AURICLE_SOAK_SECONDS` makes it longer.
 #[test]
 fn a_soak_of_random_events_stays_finite_and_allocates_nothing() {
     let seconds =

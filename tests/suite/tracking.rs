@@ -138,6 +138,12 @@ fn adm_osc_places_objects_until_a_parameter_moves_and_answers_queries() {
     });
     until_heard(&mut plugin, at(-90.0, 30.0), || send(port, &osc("/adm/obj/*/elev", &[30.0])));
     assert!(sounds_like(plugin.set("Object 1 Azimuth", "10"), at(10.0, 30.0)));
+    assert!(sounds_like(plugin.activate(RATE), at(10.0, 30.0)), "after reactivation");
+    plugin.set("Object 1 Gain", "-20");
+    assert!(sounds_like(&mut plugin, at(10.0, 30.0).with_gain_db(-20.0)));
+    until_heard(&mut plugin, at(50.0, 30.0).with_gain_db(-20.0), || {
+        send(port, &osc("/adm/obj/1/aed", &[50.0, 30.0, 1.0]))
+    });
     let (asker, mut reply) = (own_port().0, [0; 64]);
     asker.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
     asker.send_to(&osc("/adm/obj/1/elev", &[]), ("127.0.0.1", port)).unwrap();

@@ -93,7 +93,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     )?;
     let (folder, mut lines) = (tempfile::tempdir()?, std::io::stdin().lines());
     if !arguments.script {
-        say("Put on headphones. A plays, then B. Which is nearer to the place that is named?");
+        say(
+            "Put on headphones. A plays, then B. Which comes more nearly from the direction that is named?",
+        );
     }
     while let Some(trial) = comparison.trial() {
         let [[a, a_wav], [b, b_wav]] = write_trial(&trial, &listener, folder.path())?;

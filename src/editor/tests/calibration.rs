@@ -37,7 +37,7 @@ fn a_listener_who_prefers_larger_ears_ends_with_them_in_a_preset() {
         if trial.number % 2 == 0 {
             rig.press(if a < b { Key::A } else { Key::B })
         } else {
-            rig.click(if a < b { "A is nearer" } else { "B is nearer" })
+            rig.click(if a < b { "A fits better" } else { "B fits better" })
         };
     }
     assert!(rig.run(1).shows("In the blind check"));

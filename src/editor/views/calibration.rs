@@ -98,7 +98,7 @@ impl CalibrationView {
             ui.heading("Compare A and B");
             note(
                 ui,
-                "You hear one sound through two fits, and say which is nearer to the place that is shown. There are no wrong answers, and each one narrows the search. Put on your headphones, left on the left. The mix is faded out meanwhile.",
+                "You hear one sound through two fits, and say which comes more nearly from the direction that is shown. There are no wrong answers, and each one narrows the search. Put on your headphones, left on the left. The mix is faded out meanwhile.",
             );
             ui.scope(|ui| {
                 ui.set_max_width(320.0);

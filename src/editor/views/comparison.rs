@@ -87,7 +87,7 @@ impl ComparisonView {
                 {
                     self.play([&[0], &[1]][side], &trial, session);
                 }
-                let choose = Button::new(RichText::new(format!("{name} is nearer")).size(17.0))
+                let choose = Button::new(RichText::new(format!("{name} fits better")).size(17.0))
                     .fill(theme::SELECTED);
                 if ui
                     .add_sized([ui.available_width(), 44.0], choose)
@@ -173,7 +173,7 @@ impl ComparisonView {
 fn target(ui: &mut Ui, trial: &Trial) {
     ui.add_space(6.0);
     ui.vertical_centered(|ui| {
-        note(ui, "Keep your head still. Which sound is nearer to this place?");
+        note(ui, "Keep your head still. Which sound comes more nearly from here?");
         ui.heading(theme::sentence(&trial.direction.in_words()));
     });
     let (area, _) = ui.allocate_exact_size(

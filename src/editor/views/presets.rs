@@ -92,7 +92,10 @@ impl PresetsView {
             }
             Doubt::Load(name) => {
                 match session.outbox.store.clone().and_then(|store| store.load(&name)) {
-                    Ok(listener) => session.set_listener(listener),
+                    Ok(listener) => {
+                        session.outbox.opened_preset = Some(name);
+                        session.set_listener(listener);
+                    }
                     Err(error) => session.tell(Err(error)),
                 }
             }
@@ -148,7 +151,7 @@ impl PresetsView {
                 });
                 self.attempt(
                     Doubt::Replace(name.clone()),
-                    is_taken && own.as_ref() != Some(&name),
+                    is_taken && session.outbox.opened_preset.as_ref() != Some(&name),
                     session,
                 );
             }

@@ -19,7 +19,7 @@ pub struct Stage {
 
 impl Default for Stage {
     fn default() -> Self {
-        Self { camera: Camera::ANGLED, selected: None, is_drag_near: true }
+        Self { camera: Camera::TOP, selected: None, is_drag_near: true }
     }
 }
 

@@ -9,9 +9,6 @@ use crate::formats::text::excerpt;
 use crate::space::direction::Direction;
 use std::collections::BTreeSet;
 
-/// Nearer the centre of the room than this, an object spreads out until it comes from everywhere.
-const INSIDE_RADIUS: f32 = 0.3;
-
 /// `hh:mm:ss.fffff`, or `hh:mm:ss.nnnnnSddddd` with the fraction in samples.
 pub fn seconds(node: &Node, attribute: &str) -> Result<Option<f64>> {
     let Some(text) = node.attribute(attribute) else { return Ok(None) };
@@ -91,29 +88,39 @@ fn place(node: &Node, is_cartesian: bool) -> Result<Place> {
     let size = |name: &str, most: f32| {
         Ok::<_, Error>(node.child(name).map_or(Ok(0.0), Node::number)?.clamp(0.0, most))
     };
-    let (direction, width_deg, height_deg) = if let Some(direction) =
-        node.references("speakerLabel").iter().find_map(|label| speakers::labelled(label))
-    {
-        (direction, 0.0, 0.0)
+    let mut place = Place {
+        direction: Direction::FRONT,
+        point: None,
+        width_deg: 0.0,
+        height_deg: 0.0,
+        is_head_locked: node.child("headLocked").is_some_and(Node::is_on),
+    };
+    let labels = node.references("speakerLabel");
+    if let Some(direction) = labels.iter().find_map(|label| speakers::labelled(label)) {
+        place.direction = direction;
     } else if is_cartesian {
         let point = [at("X")?, at("Y")?, at("Z")?];
         let [width, depth, height] =
             [size("width", 1.0)?, size("depth", 1.0)?, size("height", 1.0)?];
-        let inside = 1.0
-            - point.iter().fold(0.0, |radius: f32, value| radius.max(value.abs())) / INSIDE_RADIUS;
-        let width_deg = 2.0 * width.max(depth).asin().to_degrees() + 180.0 * width * depth;
-        (speakers::in_room(point), width_deg.max(360.0 * inside), 2.0 * height.asin().to_degrees())
+        (place.direction, place.point) = (speakers::in_room(point), Some(point));
+        place.width_deg = 2.0 * width.max(depth).asin().to_degrees() + 180.0 * width * depth;
+        place.height_deg = 2.0 * height.asin().to_degrees();
     } else {
-        (
-            Direction::from_degrees(at("azimuth")?, at("elevation")?),
-            size("width", 360.0)?,
-            size("height", 180.0)?,
-        )
-    };
-    Ok(Place {
-        direction,
-        width_deg,
-        height_deg,
-        is_head_locked: node.child("headLocked").is_some_and(Node::is_on),
-    })
+        let distance = coordinate(node, "distance")?.filter(|_| labels.is_empty()).unwrap_or(1.0);
+        place.direction = Direction::from_degrees(at("azimuth")?, at("elevation")?);
+        place.width_deg = extent_at(distance, size("width", 360.0)?);
+        place.height_deg = extent_at(distance, size("height", 360.0)?).min(180.0);
+    }
+    Ok(place)
+}
+
+/// A nearer object looks larger, by the rule of ITU-R BS.2127. A distance of 1 changes nothing.
+fn extent_at(distance: f32, extent_deg: f32) -> f32 {
+    let seen_deg = |from: f32| 4.0 * (0.2 + 0.8 * extent_deg / 360.0).atan2(from).to_degrees();
+    let (here_deg, usual_deg) = (seen_deg(distance.max(0.0)), seen_deg(1.0));
+    if here_deg <= usual_deg {
+        extent_deg * here_deg / usual_deg
+    } else {
+        extent_deg + (360.0 - extent_deg) * (here_deg - usual_deg) / (360.0 - usual_deg)
+    }
 }

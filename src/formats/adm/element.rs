@@ -1,5 +1,6 @@
 //! One channel of a master over time.
 
+use super::speakers;
 use crate::space::direction::Direction;
 use nalgebra::{Unit, Vector3};
 
@@ -13,9 +14,23 @@ pub enum Role {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Place {
     pub direction: Direction,
+    /// In the room, for a Cartesian position.
+    pub(super) point: Option<[f32; 3]>,
     pub width_deg: f32,
     pub height_deg: f32,
     pub is_head_locked: bool,
+}
+
+/// Nearer the centre of the room than this, an object spreads out until it comes from everywhere.
+const INSIDE_RADIUS: f32 = 0.3;
+
+/// How far inside that radius a point is; at most 0 outside it.
+fn insideness(point: [f32; 3]) -> f32 {
+    1.0 - Vector3::from(point).amax() / INSIDE_RADIUS
+}
+
+fn point_between(from: &Place, to: &Place, progress: f32) -> Option<[f32; 3]> {
+    Some(Vector3::from(from.point?).lerp(&to.point?.into(), progress).into())
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -47,7 +62,12 @@ impl Element {
     }
 
     pub fn has_size(&self) -> bool {
-        self.blocks.iter().any(|block| block.place.width_deg + block.place.height_deg > 0.0)
+        self.blocks.iter().enumerate().any(|(index, Block { place, start_s, .. })| {
+            let from = &self.origin(index, *start_s).0.place;
+            let path = (0..16).filter_map(|step| point_between(from, place, step as f32 / 16.0));
+            place.width_deg + place.height_deg > 0.0
+                || path.chain(place.point).any(|point| insideness(point) > 0.0)
+        })
     }
 
     fn index_at(&self, time_s: f64) -> usize {
@@ -70,6 +90,12 @@ impl Element {
 
     /// Between blocks, where the element is silent, this is already the place of the next.
     pub fn place_at(&self, time_s: f64) -> Place {
+        let mut place = self.interpolated(time_s);
+        place.width_deg = place.width_deg.max(360.0 * place.point.map_or(0.0, insideness));
+        place
+    }
+
+    fn interpolated(&self, time_s: f64) -> Place {
         let index = self.index_at(time_s);
         let to = self.blocks[index].place;
         if let Some(next) =
@@ -88,8 +114,10 @@ impl Element {
             progress * from.direction.angle_deg(to.direction).to_radians(),
         );
         let between = |from: f32, to: f32| from + progress * (to - from);
+        let point = point_between(from, &to, progress);
         Place {
-            direction: Direction(turn * start),
+            direction: point.map_or(Direction(turn * start), speakers::in_room),
+            point,
             width_deg: between(from.width_deg, to.width_deg),
             height_deg: between(from.height_deg, to.height_deg),
             is_head_locked: to.is_head_locked,

@@ -161,8 +161,13 @@ impl Walk<'_> {
         let (role, mut blocks) = match (self.document.channels.get(&id), common_channel(&id)) {
             (Some(channel), _) => (channel.role, channel.blocks.clone()),
             (None, Some((role, direction))) => {
-                let place =
-                    Place { direction, width_deg: 0.0, height_deg: 0.0, is_head_locked: false };
+                let place = Place {
+                    point: None,
+                    direction,
+                    width_deg: 0.0,
+                    height_deg: 0.0,
+                    is_head_locked: false,
+                };
                 (
                     Ok(role),
                     vec![Block {

@@ -37,7 +37,7 @@ pub fn open(mut file: File) -> Result<(AudioInfo, Box<dyn Decoder>)> {
         file.by_ref().take(size.min(4096)).read_to_end(&mut start)?;
         match &header[..4] {
             b"desc" => encoding = Some(read_description(&start, &mut info)?),
-            b"chan" => info.bed = read_layout(&start, info.channel_count),
+            b"chan" => take_layout(&start, &mut info)?,
             b"uuid" if start.starts_with(&AMBIX_MATRIX_UUID) => {
                 fail!("it is extended AmbiX; convert it to basic AmbiX")
             }
@@ -71,6 +71,20 @@ fn read_description(chunk: &[u8], info: &mut AudioInfo) -> Result<Encoding> {
     })
 }
 
+fn take_layout(chunk: &[u8], info: &mut AudioInfo) -> Result<()> {
+    info.bed = read_layout(chunk, info.channel_count);
+    match (big_endian(chunk, 0, 2), big_endian(chunk, 12, 4)) {
+        (191, _) => fail!("it is Ambisonics in N3D; convert it to AmbiX, which is SN3D"),
+        // These only number the channels.
+        (1 | 147 | 0xFFFF, _) | (0, 0 | 400..) => {}
+        (tag, _) if info.bed.is_none() => info.warnings.push(format!(
+            "its channel layout (CAF tag {tag}) is not known, so check --layout and --order"
+        )),
+        _ => {}
+    }
+    Ok(())
+}
+
 /// Reads an `AudioChannelLayout`: a tag, a bitmap, or a label for each channel.
 fn read_layout(chunk: &[u8], channel_count: usize) -> Option<Bed> {
     let speakers: &[Speaker] = match big_endian(chunk, 0, 2) {
@@ -86,15 +100,25 @@ fn read_layout(chunk: &[u8], channel_count: usize) -> Option<Bed> {
         101 | 102 => &[L, R],
         108 | 132 => &[L, R, Ls, Rs],
         113 => &[L, R, C],
+        114 => &[C, L, R],
+        115 => &[L, R, C, Cr],
+        116 => &[C, L, R, Cr],
         117 => &[L, R, C, Ls, Rs],
+        118 => &[L, R, Ls, Rs, C],
+        119 => &[L, C, R, Ls, Rs],
+        120 => &[C, L, R, Ls, Rs],
         121 => &[L, R, C, Lfe, Ls, Rs],
         122 => &[L, R, Ls, Rs, C, Lfe],
         123 => &[L, C, R, Ls, Rs, Lfe],
         124 => &[C, L, R, Ls, Rs, Lfe],
         125 => &[L, R, C, Lfe, Ls, Rs, Cr],
         126 => &[L, R, C, Lfe, Ls, Rs, Lc, Rc],
+        127 => &[C, Lc, Rc, L, R, Ls, Rs, Lfe],
         128 => &[L, R, C, Lfe, Ls, Rs, Lr, Rr],
         133 => &[L, R, Lfe],
+        136 => &[L, R, C, Lfe],
+        141 => &[C, L, R, Ls, Rs, Cr],
+        142 => &[C, L, R, Ls, Rs, Cr, Lfe],
         189 => &[L, R, C, Lfe, Lr, Rr, Ls, Rs],
         192 => &[L, R, C, Lfe, Ls, Rs, Lr, Rr, Ltf, Rtf, Ltr, Rtr],
         193 => &[L, R, C, Lfe, Ls, Rs, Lr, Rr, Lw, Rw, Ltf, Rtf, Ltm, Rtm, Ltr, Rtr],

@@ -24,6 +24,9 @@ const STEREO: SpeakerArrangement = 0b11;
 /// 9.1.6 with true wides. JUCE hosts keep their channel order for this mask.
 const SURROUND_916: SpeakerArrangement = 0x1800_0000_0302_D63F;
 
+/// Reported until activation, when the room's own tail is known.
+const LONGEST_TAIL_S: f64 = 12.5;
+
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 const OFFLINE: int32 = ProcessModes_::kOffline as int32;
@@ -173,7 +176,7 @@ impl<const DEFAULT_INPUTS: u32> IAudioProcessorTrait for Adapter<DEFAULT_INPUTS>
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
-        let Some(&ProcessSetup { processMode, symbolicSampleSize, maxSamplesPerBlock, .. }) =
+        let Some(&ProcessSetup { processMode, symbolicSampleSize, maxSamplesPerBlock, sampleRate }) =
             (unsafe { setup.as_ref() })
         else {
             return kInvalidArgument;
@@ -181,6 +184,7 @@ impl<const DEFAULT_INPUTS: u32> IAudioProcessorTrait for Adapter<DEFAULT_INPUTS>
         if unsafe { self.inner.canProcessSampleSize(symbolicSampleSize) } != kResultOk {
             return kResultFalse;
         }
+        self.shared.tail_samples.store((LONGEST_TAIL_S * sampleRate) as u32, Relaxed);
         self.is_set_up_offline.store(processMode == OFFLINE, Relaxed);
         self.max_block_samples.store(maxSamplesPerBlock.max(0) as usize, Relaxed);
         unsafe { self.inner.setupProcessing(setup) }
