@@ -155,6 +155,10 @@ fn filter(words: &[&str]) -> Result<Option<Band>> {
     };
     let has_gain = matches!(shape, Shape::Peak | Shape::LowShelf | Shape::HighShelf);
     let (mut hz, mut gain_db, mut rest) = (None, (!has_gain).then_some(0.0), rest);
+    let mut slope_db = None;
+    if let ("lsc" | "hsc", [value, "db", others @ ..]) = (kind, rest) {
+        (slope_db, rest) = (Some(number(value, "slope")?), others);
+    }
     while !rest.is_empty() {
         rest = match rest {
             ["fc", value, rest @ ..] => {
@@ -175,6 +179,11 @@ fn filter(words: &[&str]) -> Result<Option<Band>> {
             ["hz" | "khz" | "db" | "12db", rest @ ..] | ["12", "db", rest @ ..] => rest,
             _ => fail!("\"{}\" is not understood", text::excerpt(&rest.join(" "))),
         };
+    }
+    if let Some((slope_db, gain_db)) = slope_db.zip(gain_db) {
+        // The cookbook's shelf slope is 1 at 12 dB an octave.
+        let amplitude = 10f32.powf(gain_db / 40.0);
+        q = Some(((amplitude + 1.0 / amplitude) * (12.0 / slope_db - 1.0) + 2.0).sqrt().recip());
     }
     match (hz, gain_db, q) {
         (Some(hz), Some(gain_db), Some(q)) => Ok(Some(Band::new(shape, hz, gain_db, q))),
@@ -236,8 +245,13 @@ impl Reader {
             // A title or a header is harmless, unless it looks like a mistyped command.
             _ if !self.has_command
                 && !line.contains(" fc ")
-                && !line.starts_with("preamp")
-                && text::quantity(arguments, &["db"]).is_none() =>
+                && !["preamp", "include ", "convolution "]
+                    .iter()
+                    .any(|start| line.starts_with(start))
+                && text::quantity(arguments, &["db"]).is_none()
+                && !line.split_once(' ').is_some_and(|(_, rest)| {
+                    rest.ends_with("db") && text::quantity(rest, &["db"]).is_some()
+                }) =>
             {
                 return Ok(());
             }

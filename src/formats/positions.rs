@@ -228,7 +228,9 @@ pub fn parse(table: &str) -> Result<Vec<Trajectory>> {
     let Some(header) =
         lines.by_ref().take(50).find_map(|(_, line)| Header::parse(line)).transpose()?
     else {
-        fail!("no row names the columns; start the table with \"azimuth,elevation\"");
+        fail!(
+            "no row names the columns azimuth and elevation, in degrees; start the table with \"azimuth,elevation\""
+        );
     };
     let mut objects = std::collections::BTreeMap::<usize, Vec<Keyframe>>::new();
     while let Some((line_number, line)) = lines.next() {
@@ -245,7 +247,10 @@ pub fn parse(table: &str) -> Result<Vec<Trajectory>> {
             fail!("line {line_number}: a quotation mark is never closed");
         }
         let cells = cells(&line, header.separator);
+        let is_numbered_name = header.columns[0].is_none()
+            && line.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric));
         let is_comment = line.trim_start().starts_with('#')
+            && !is_numbered_name
             && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
         if is_comment || cells.iter().all(String::is_empty) {
             continue;

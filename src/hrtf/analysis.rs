@@ -105,6 +105,10 @@ pub fn analyze(mut set: Measurements) -> Result<Analysis> {
     }
 
     let mut directions: Vec<_> = chosen.iter().map(|&index| set.directions[index]).collect();
+    if is_one_ear_inverted(&directions, &cross_spectra) {
+        warnings.push("one ear's polarity is inverted in this file, which was undone".to_owned());
+        cross_spectra.iter_mut().flatten().for_each(|bin| *bin = -*bin);
+    }
     let holes = coverage::Holes::among(&directions);
     directions.extend(&holes.directions);
     Ear::BOTH.into_iter().for_each(|ear| holes.fill(&mut levels_db[ear], BINS));
@@ -125,9 +129,23 @@ pub fn analyze(mut set: Measurements) -> Result<Analysis> {
             estimator.excess_delay_s(cross, Ears::from_fn(|ear| library.row(entry, ear)));
         delays_s.push((stated_s + excess_s).clamp(-0.002, 0.002));
     }
+    if delays_s.iter().all(|delay_s| delay_s.abs() < 200e-6) {
+        warnings.push(
+            "it holds hardly any delay between the ears, so left and right will be weak".to_owned(),
+        );
+    }
     holes.fill(&mut delays_s, 1);
     library.delays_s = delays_s;
     Ok(Analysis { library, warnings })
+}
+
+/// Near the median plane, the ears of any head are in phase at low frequencies.
+fn is_one_ear_inverted(directions: &[Direction], cross_spectra: &[Vec<Complex32>]) -> bool {
+    let central =
+        directions.iter().zip(cross_spectra).filter(|(direction, _)| direction.0.y.abs() < 0.2);
+    let agreements: Vec<_> =
+        central.flat_map(|(_, cross)| &cross[..4]).map(|bin| bin.arg().cos()).collect();
+    agreements.iter().sum::<f32>() < -0.6 * agreements.len() as f32
 }
 
 fn choose_entries(set: &Measurements, warnings: &mut Vec<String>) -> Result<Vec<usize>> {
@@ -157,6 +175,9 @@ fn choose_entries(set: &Measurements, warnings: &mut Vec<String>) -> Result<Vec<
     if chosen.iter().all(|&index| set.directions[index].0.z.abs() < 0.1) {
         warnings
             .push("it covers only the horizontal plane, so heights will not be heard".to_owned());
+    }
+    if chosen.iter().all(|&index| set.directions[index].0.x > -0.2) {
+        warnings.push("it has no directions behind the head, so those are guessed".to_owned());
     }
     if chosen.len() < 30 {
         warnings.push(format!(

@@ -98,14 +98,24 @@ pub struct Listener {
 }
 
 impl Listener {
-    /// Chooses the starter, and sets the sizes to those that are typical for such a person.
+    /// Chooses the starter. Sizes that were not measured become those typical for such a person.
     pub fn set_age_and_sex(&mut self, age_years: Option<f32>, sex: Option<Sex>) {
+        // Adult ears go on growing, but at the lobe, which does not change the sound.
+        let [before, now] = [self.age_years, age_years]
+            .map(|age_years| age_years.filter(|&age| age < 18.0).map(Sizes::growing));
+        let is_measured = |size_mm: f32, pick: fn(Sizes) -> f32| {
+            before.is_none_or(|typical| (size_mm - pick(typical)).abs() > 0.01)
+        };
+        self.head_width_mm = self
+            .head_width_mm
+            .filter(|&width_mm| is_measured(width_mm, |sizes| sizes.head_width_mm))
+            .or(now.map(|sizes| sizes.head_width_mm));
+        self.ear_size_mm = self
+            .ear_size_mm
+            .filter(|ears| is_measured(ears.mean(), |sizes| sizes.ear_size_mm))
+            .or(now.map(|sizes| Ears::both(sizes.ear_size_mm)));
         (self.age_years, self.sex) = (age_years, sex);
         self.starter = Starter::for_person(age_years, sex);
-        // Adult ears go on growing, but at the lobe, which does not change the sound.
-        let sizes = age_years.filter(|&age| age < 18.0).map(Sizes::growing);
-        self.head_width_mm = sizes.map(|sizes| sizes.head_width_mm);
-        self.ear_size_mm = sizes.map(|sizes| Ears::both(sizes.ear_size_mm));
     }
 
     /// The head width in use: the listener's, or else the starter's.

@@ -79,6 +79,17 @@ fn size_lowers_the_coherence_between_the_ears_and_keeps_the_level() {
 }
 
 #[test]
+fn a_wide_object_in_front_leans_to_neither_side() {
+    let folder = Folder::new();
+    for width in [30, 90, 360] {
+        let wide = block("00.0", "01.0", 0.0, &format!("<width>{width}</width>"));
+        let [left, right] = folder.write("in.wav", master(impulse(0, 9600), "", &wide)).render("");
+        assert_near(db(energy(&left) / energy(&right)), 0.0, 1.0);
+        assert_near(level_db(&left, 125.0, RATE), level_db(&right, 125.0, RATE), 1.5);
+    }
+}
+
+#[test]
 fn common_definitions_need_no_xml() {
     let entry = |track: u8, channel: &str| {
         [

@@ -141,7 +141,7 @@ fn a_refusal_names_its_cause_and_leaves_the_output_alone() {
         (16, "", "9.1.6 or ambix"),
         (7, "", "fit no layout"),
         (6, "--layout 7.1", "needs 8"),
-        (8, "--layout 5.1", "leaves 2 objects"),
+        (8, "--layout 5.1", "leaves 2 for objects"),
         (8, "--layout 5.1 --positions one.csv", "the positions table has 1"),
         (2, "--layout 11.1", "there is no layout"),
         (2, "--head-width 300", "outside 110 to 185 mm"),

@@ -152,3 +152,15 @@ fn a_copy_of_a_preset_is_a_preset_of_its_own() {
     assert!(folder.ok("listener show Anna").contains("160"));
     assert!(folder.ok("listener show Anna␣-␣Copy").contains("140"));
 }
+
+#[test]
+fn a_named_preset_keeps_what_a_later_save_does_not_mention() {
+    let folder = Folder::new();
+    folder.ok("listener save Kim --age 7 --head-width 133 --brightness 2");
+    folder.ok("listener save Kim --age 30");
+    let shown = folder.ok("listener show Kim");
+    assert!(shown.contains("133 mm") && shown.contains("+2 dB"), "{shown}");
+    assert!(shown.contains("62 mm right (the starter's own)"), "{shown}");
+    folder.ok("listener save Kim --listener general");
+    assert!(!folder.ok("listener show Kim").contains("133"));
+}

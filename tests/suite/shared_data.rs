@@ -76,7 +76,7 @@ fn every_audio_file_renders_or_asks_for_its_layout() {
         }
     }
     copy("audio/test_bwf.wav", &folder, "in.wav");
-    assert!(folder.ok("inspect in.wav").contains("object of 2 blocks"));
+    assert!(folder.ok("inspect in.wav").contains("blocks: 2"));
     copy("audio/Test_ADM_ProTools.wav", &folder, "in.wav");
     assert!(
         folder

@@ -100,6 +100,14 @@ fn mirrored_ears_are_swapped_with_a_warning() {
 }
 
 #[test]
+fn an_inverted_ear_is_set_right() {
+    let mut set = analytic_head(Direction::spiral(400), false);
+    let taps = set.taps;
+    set.responses.chunks_mut(taps).step_by(2).flatten().for_each(|tap| *tap = -*tap);
+    assert_is_the_analytic_head(&listener_of(&set), 1.0);
+}
+
+#[test]
 fn the_farthest_of_several_distances_is_used() {
     let (mut set, far) = (
         analytic_head(Direction::spiral(400), false),

@@ -79,7 +79,7 @@ fn play(sounds: [&Path; 2], player: Option<&str>) {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut listener = arguments.listener.listener()?;
+    let mut listener = arguments.listener.listener_to_save(&arguments.output)?;
     // Better to hear of a bad destination now than after five minutes of listening.
     if is_preset_path(&arguments.output) {
         Listener::replaceable(&arguments.output)?;

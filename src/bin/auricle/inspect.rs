@@ -84,7 +84,7 @@ fn audio(path: &Path) -> Result<()> {
                 adm::Role::Lfe => "LFE".to_owned(),
                 adm::Role::Speaker => format!("speaker {place}"),
                 adm::Role::Object => {
-                    format!("object of {} blocks, first {place}", element.block_count())
+                    format!("object, first {place}; blocks: {}", element.block_count())
                 }
             };
             field(
@@ -128,7 +128,7 @@ fn responses(path: &Path) -> Result<()> {
     let (lowest, highest) =
         span(set.directions.iter().map(|direction| direction.elevation_deg()).collect());
     let (nearest, farthest) = span(set.distances_m.clone());
-    field("Elevations", format_args!("{lowest:.0}° to {highest:.0}°"));
+    field("Elevations", format_args!("{}° to {}°", lowest.round() as i32, highest.round() as i32));
     field("Distances", format_args!("{nearest:.2} to {farthest:.2} m"));
     let analysis = analyze(contents.measurements).map_err(|error| error.in_file(path))?;
     let (earliest, latest) = span(analysis.library.delays_s.clone());

@@ -91,14 +91,22 @@ impl ListenerFlags {
     }
 
     pub fn listener(&self) -> Result<Listener> {
-        let mut listener =
-            self.listener.as_deref().map_or(Ok(Listener::default()), find_listener)?;
+        self.applied_to(self.listener.as_deref().map_or(Ok(Listener::default()), find_listener)?)
+    }
+
+    /// Saving under the name of a stored listener changes it, and keeps whatever no flag names.
+    pub fn listener_to_save(&self, destination: &Path) -> Result<Listener> {
+        let stored_file = || Store::of_user().ok()?.entry(&destination.to_string_lossy())?.path;
+        if self.listener.is_none() && !is_preset_path(destination) && stored_file().is_some() {
+            self.applied_to(find_listener(destination)?)
+        } else {
+            self.listener()
+        }
+    }
+
+    fn applied_to(&self, mut listener: Listener) -> Result<Listener> {
         if self.age.is_some() || self.sex.is_some() {
-            // A preset's own measurements are worth more than typical ones.
-            let (head_width_mm, ear_size_mm) = (listener.head_width_mm, listener.ear_size_mm);
             listener.set_age_and_sex(self.age.or(listener.age_years), self.sex.or(listener.sex));
-            listener.head_width_mm = head_width_mm.or(listener.head_width_mm);
-            listener.ear_size_mm = ear_size_mm.or(listener.ear_size_mm);
         }
         if let Some(starter) = self.starter {
             (listener.starter, listener.sofa) = (starter, None);

@@ -3,6 +3,7 @@
 use crate::listener_flags::{ListenerFlags, number};
 use crate::{Result, warn};
 use auricle::internal::audio::{AudioInfo, SampleFormat, WavWriter};
+use auricle::internal::files;
 use auricle::{Engine, Error, Layout, MeasuredRoom, Method, Orientation, Room, Setup, fail};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts as signals;
@@ -107,6 +108,11 @@ impl PlaybackFlags {
     }
 
     pub fn play(&self, programme: &mut dyn Programme, setup: &Setup, output: &Path) -> Result<()> {
+        let others = ["flac", "caf", "aif", "aiff", "mp3", "m4a", "ogg", "opus", "sofa", "json"];
+        if output == "-" || files::has_extension(output, &others) {
+            return Err(Error::new("the output is a WAV file; give it a name that ends in .wav")
+                .in_file(output));
+        }
         self.listener.check_output(output)?;
         crate::check_distinct(&self.room, output)?;
         let rate_hz = programme.info().sample_rate_hz;

@@ -63,7 +63,12 @@ pub fn save_quietly(
 pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Save { destination, name, listener } => {
-            save(listener.listener()?, &destination, name)?
+            let stored_as = name.as_deref().filter(|_| !is_preset_path(&destination));
+            save(
+                listener.listener_to_save(stored_as.map_or(&destination, Path::new))?,
+                &destination,
+                name,
+            )?
         }
         Command::List => list(&Store::of_user()?),
         Command::Show { preset } => describe(&find_listener(&preset)?),

@@ -139,9 +139,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let master =
         if is_placed_by_hand { None } else { adm::read(&reader.info).map_err(in_input)? };
     let mut warnings = std::mem::take(&mut reader.info.warnings);
-    if reader.info.adm_xml.take().is_some() && reader.info.track_list.is_some() && is_placed_by_hand
-    {
-        warnings.push("its ADM metadata is not used, because flags place its channels".to_owned());
+    reader.info.adm_xml = None;
+    if master.is_none() && reader.info.track_list.as_ref().is_some_and(|list| list.len() > 4) {
+        let cause =
+            if is_placed_by_hand { "flags place its channels" } else { "it places no channel" };
+        warnings.push(format!("its ADM metadata is not used, because {cause}"));
     }
     let tracks = Tracks::new(reader, &arguments.mute, &arguments.solo).map_err(in_input)?;
     let mut setup = arguments.playback.setup()?;
@@ -152,6 +154,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let objects = arguments.positions.as_deref().map_or(Ok(Vec::new()), positions::load)?;
         let bed = choose_bed(tracks.info(), (arguments.layout, arguments.order), objects.len())
             .map_err(in_input)?;
+        if arguments.layout.is_none() && tracks.info().bed.is_none() && bed.channel_count() > 6 {
+            let order = arguments.order.unwrap_or(ChannelOrder::Dolby);
+            warnings.push(format!(
+                "its channels are not labelled, and are taken as {bed} in {order} order"
+            ));
+        }
         setup.ambisonic_order = bed.ambisonic_order();
         let locate = |&(speaker, direction): &(Speaker, Direction)| match bed
             .speakers()

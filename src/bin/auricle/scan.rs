@@ -94,7 +94,7 @@ pub fn describe(path: &Path, marked: Option<[Point; 3]>) -> Result<Head> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let model = arguments.model.as_deref().map_or_else(ScanModel::embedded, ScanModel::load)?;
-    let starter = arguments.listener.listener()?;
+    let starter = arguments.listener.listener_to_save(&arguments.output)?;
     let marked = arguments
         .left_ear
         .zip(arguments.right_ear)

@@ -43,7 +43,7 @@ pub fn choose_bed(
             format!("the positions table has {object_count}")
         };
         fail!(
-            "it has {total} channels and the bed {bed} takes {needed}, which leaves {} objects; {rows}",
+            "it has {total} channels and the layout \"{bed}\" takes {needed}, which leaves {} for objects; {rows}",
             total - needed
         );
     }

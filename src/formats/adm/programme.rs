@@ -43,6 +43,10 @@ struct Walk<'a> {
 /// `None` for a file whose metadata describes no audio, as in many plain broadcast WAVs.
 pub fn read(info: &AudioInfo) -> Result<Option<Master>> {
     let xml = info.adm_xml.as_deref().unwrap_or_default();
+    let is_utf16 =
+        xml.starts_with(b"\xFF\xFE") || xml.starts_with(b"\xFE\xFF") || xml.starts_with(b"<\0");
+    let decoded = is_utf16.then(|| crate::formats::text::decode(xml)).transpose()?;
+    let xml = decoded.as_ref().map_or(xml, |text| text.as_bytes());
     let has_model = xml.windows(11).any(|bytes| bytes == b"audioFormat" || bytes == b"audioObject");
     let document = if has_model {
         Document::parse(xml.split(|&byte| byte == 0).next().unwrap_or(xml))?
@@ -87,7 +91,18 @@ pub fn read(info: &AudioInfo) -> Result<Option<Master>> {
             "its ADM metadata has nothing that can be rendered ({}); give --layout to ignore it",
             Vec::from_iter(master.ignored).join(", ")
         ),
-        (false, _) => Ok(Some(master)),
+        (false, _) => {
+            let is_unused =
+                |track: &usize| master.elements.iter().all(|element| element.track != *track);
+            let unused: Vec<_> = (0..info.channel_count)
+                .filter(is_unused)
+                .map(|track| (track + 1).to_string())
+                .collect();
+            master.ignored.extend(
+                (!unused.is_empty()).then(|| format!("unplaced channels ({})", unused.join(" "))),
+            );
+            Ok(Some(master))
+        }
     }
 }
 

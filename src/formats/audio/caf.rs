@@ -22,7 +22,7 @@ fn big_endian(bytes: &[u8], start: usize, length: usize) -> u64 {
 pub fn open(mut file: File) -> Result<(AudioInfo, Box<dyn Decoder>)> {
     let file_bytes = file.metadata()?.len();
     let mut info = AudioInfo { format: "CAF".into(), ..AudioInfo::default() };
-    let (mut encoding, mut data) = (None, None);
+    let (mut encoding, mut data, mut is_from_ffmpeg) = (None, None, false);
     let mut position = 8;
     for _ in 0..MAX_CHUNKS {
         if position + 12 > file_bytes {
@@ -38,6 +38,7 @@ pub fn open(mut file: File) -> Result<(AudioInfo, Box<dyn Decoder>)> {
         match &header[..4] {
             b"desc" => encoding = Some(read_description(&start, &mut info)?),
             b"chan" => take_layout(&start, &mut info)?,
+            b"info" => is_from_ffmpeg = start.windows(4).any(|bytes| bytes == b"Lavf"),
             b"uuid" if start.starts_with(&AMBIX_MATRIX_UUID) => {
                 fail!("it is extended AmbiX; convert it to basic AmbiX")
             }
@@ -48,6 +49,10 @@ pub fn open(mut file: File) -> Result<(AudioInfo, Box<dyn Decoder>)> {
             _ => {}
         }
         position += size.min(file_bytes);
+    }
+    if is_from_ffmpeg && info.channel_count == 8 {
+        let advice = "ffmpeg labels eight channels of CAF without reordering them; if they are in the wrong places, give --order wav";
+        info.warnings.push(advice.to_owned());
     }
     match (encoding, data) {
         (Some(encoding), Some(data)) => pcm::open(file, info, encoding, data),

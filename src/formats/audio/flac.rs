@@ -2,9 +2,10 @@ use super::{AudioInfo, Decoder, bed_from_mask, check_channel_count};
 use crate::error::{Error, Result, contained};
 use crate::fail;
 use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Take};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
 
 const DAMAGED: &str = "the FLAC file is damaged";
 
@@ -21,9 +22,19 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("{DAMAGED} ({cause})"))
 }
 
+/// Some taggers append ID3v1, which would be read as part of the last frame.
+fn without_trailing_tag(mut file: File) -> Result<Take<File>> {
+    let (length, mut mark) = (file.metadata()?.len(), [0; 3]);
+    let tag_start = file.seek(SeekFrom::Start(length.saturating_sub(128)))?;
+    file.read_exact(&mut mark)?;
+    file.rewind()?;
+    Ok(file.take(if &mark == b"TAG" { tag_start } else { length }))
+}
+
 pub fn open(file: File) -> Result<(AudioInfo, Box<dyn Decoder>)> {
+    let source = ReadOnlySource::new(without_trailing_tag(file)?);
     contained(DAMAGED, || {
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let stream = MediaSourceStream::new(Box::new(source), Default::default());
         let probed = symphonia::default::get_probe().probe(
             &Default::default(),
             stream,

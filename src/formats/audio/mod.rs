@@ -60,7 +60,9 @@ impl AudioReader {
             let mut file = files::open(path)?;
             let mut magic = Vec::new();
             file.by_ref().take(4).read_to_end(&mut magic)?;
-            file.rewind()?;
+            file.rewind().map_err(|_| {
+                crate::Error::new("audio cannot be read from a pipe; save it to a file")
+            })?;
             let (info, decoder) = match &magic[..] {
                 b"RIFF" | b"RF64" | b"BW64" => wav::open(file)?,
                 b"fLaC" | [b'I', b'D', b'3', _] => flac::open(file)?,
@@ -88,7 +90,8 @@ impl AudioReader {
 
     /// The whole of a file that holds an impulse response.
     pub fn read_all(&mut self, limit_s: f32) -> Result<Vec<Vec<f32>>> {
-        let limit_frames = (limit_s * self.info.sample_rate_hz as f32) as usize;
+        // A response of just the limit's length often starts with some silence.
+        let limit_frames = (1.01 * limit_s * self.info.sample_rate_hz as f32) as usize;
         let mut whole = vec![Vec::new(); self.info.channel_count];
         let mut block = Vec::new();
         while self.read(&mut block)? {

@@ -45,7 +45,7 @@ impl MeasuredRoom {
             Self::binaural(sofa::load(path)?).map_err(|error| error.in_file(path))?
         } else {
             let mut reader = AudioReader::open(path)?;
-            let channels = reader.read_all(LIMIT_S + 0.1)?;
+            let channels = reader.read_all(LIMIT_S)?;
             let convention = convention
                 .or(reader.info.bed.and_then(|bed| bed.ambisonic_order().and(bed.layout())));
             Self::ambisonic(channels, reader.info.sample_rate_hz as f32, convention)
