@@ -65,6 +65,7 @@ pub mod internal {
     pub use crate::calibration::comparison;
     pub use crate::dsp::biquad::{Band, Biquad, Shape};
     pub use crate::dsp::fft::Fft;
+    pub use crate::dsp::split_fft::SplitFft;
     pub use crate::dsp::state_space;
     pub use crate::dsp::{
         db_from_power, gain_from_db, interpolate, peak, power_from_db, raised_cosine,

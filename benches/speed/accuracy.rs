@@ -2,7 +2,7 @@
 
 use auricle::internal::cues::Smoothing;
 use auricle::internal::state_space::{Balanced, Filter};
-use auricle::internal::{BINS, Fft, FilterBank, Timing, db_from_power, speaker_array};
+use auricle::internal::{BINS, Fft, FilterBank, SplitFft, Timing, db_from_power, speaker_array};
 use auricle::{Direction, Ear, Listener};
 
 /// Levels in auditory filters from 200 Hz to 16 kHz, a column for each response.
@@ -20,7 +20,7 @@ pub fn smoothed(responses: impl Iterator<Item = Vec<f32>>) -> nalgebra::DMatrix<
 pub fn shortening(listener: &Listener) {
     let (library, timing) = (listener.library().unwrap(), Timing::new(48e3).unwrap());
     let (bank, mut fft) =
-        (FilterBank::new(&library, timing).unwrap(), Fft::new(timing.partitioning.fft_size));
+        (FilterBank::new(&library, timing).unwrap(), SplitFft::new(timing.partitioning.fft_size));
     let rendered = smoothed(
         library.grid.directions().iter().map(|&direction| bank.responses(direction, &mut fft).left),
     );

@@ -124,7 +124,8 @@ fn regeneration(setup: &Setup) {
 }
 
 /// Plays 9.1.6 while another thread regenerates the filters without a pause.
-fn block_times(setup: &Setup) {
+/// Returns the mean and the 99.9th percentile, in µs.
+fn block_times_us(setup: &Setup) -> (f64, f64) {
     let mut ours = Ours::new(setup, Scene { sources: 16, ..Scene::default() });
     let (sender, updates) = std::sync::mpsc::sync_channel(1);
     let (mut designer, mut setup) = (ours.designer.take().unwrap(), setup.clone());
@@ -149,7 +150,13 @@ fn block_times(setup: &Setup) {
     drop(updates);
     worker.join().unwrap();
     times_us.sort_by(f64::total_cmp);
-    let (mean_us, worst_us) = (times_us.iter().sum::<f64>() / 8000.0, times_us[7992]);
+    (times_us.iter().sum::<f64>() / 8000.0, times_us[7992])
+}
+
+fn jitter(setup: &Setup) {
+    let mut runs = [(); 5].map(|()| block_times_us(setup));
+    runs.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
+    let (mean_us, worst_us) = runs[2];
     println!(
         "Block time while Head Width is automated: mean {mean_us:.1} µs, 99.9th percentile {worst_us:.1} µs ({:.1} times)",
         worst_us / mean_us
@@ -174,7 +181,7 @@ fn main() {
         ("iir", &engines),
         ("scaling", &|| scaling(&setup)),
         ("regeneration", &|| regeneration(&setup)),
-        ("jitter", &|| block_times(&setup)),
+        ("jitter", &|| jitter(&setup)),
     ];
     println!("Percentages are of one core. SOFA file: {}\n", sofa.file_name().unwrap().display());
     for (_, section) in sections

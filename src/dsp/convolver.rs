@@ -5,8 +5,8 @@
 //! of the rest, and again when more of it arrives.
 
 use super::buffer::Buffer;
-use super::fft::{Fft, spectrum_length};
 use super::kernels;
+use super::split_fft::{SplitFft, spectrum_length};
 use crate::space::ears::{Ear, Ears};
 use pulp::Arch;
 
@@ -44,7 +44,7 @@ impl Partitioning {
     /// The last partition takes whatever the others leave.
     pub fn write_filter(
         &self,
-        fft: &mut Fft,
+        fft: &mut SplitFft,
         response: &[f32],
         lead: usize,
         ear: Ear,
@@ -59,7 +59,7 @@ impl Partitioning {
     }
 
     /// One ear of `filter` as an impulse response.
-    pub fn response(&self, fft: &mut Fft, filter: &[f32], ear: Ear) -> Vec<f32> {
+    pub fn response(&self, fft: &mut SplitFft, filter: &[f32], ear: Ear) -> Vec<f32> {
         let mut response = vec![0.0; self.max_taps()];
         for partition in 0..self.partitions {
             let taps = fft.inverse(&filter[self.part(partition, ear)]);
@@ -96,7 +96,11 @@ impl Input {
     }
 
     /// Stores samples at `offset` within the current block, and returns their peak.
+    #[inline]
     pub fn write(&mut self, arch: Arch, offset: usize, samples: &[f32]) -> f32 {
+        if self.is_silent() && kernels::is_all_zero(arch, samples) {
+            return 0.0;
+        }
         let start = self.shape.fft_size - self.shape.block_samples + offset;
         let peak =
             kernels::copy_audible(arch, &mut self.window[start..start + samples.len()], samples);
@@ -112,10 +116,12 @@ impl Input {
         &self.window[self.shape.fft_size - self.shape.block_samples..]
     }
 
+    #[inline]
     pub fn is_silent(&self) -> bool {
         self.ringing_blocks == 0
     }
 
+    #[inline]
     pub fn next_block(&mut self) {
         match self.ringing_blocks {
             0 => {}
@@ -151,7 +157,7 @@ pub type Span = std::ops::Range<usize>;
 
 /// Sums filtered inputs into the two ears.
 pub struct Mixer {
-    fft: Fft,
+    fft: SplitFft,
     spectrum: Buffer,
     /// Both ears' sums for steady filters, for those fading out and for those fading in.
     sums: [Buffer; 3],
@@ -169,7 +175,7 @@ impl Mixer {
             *value = (index + 1) as f32 / shape.block_samples as f32;
         }
         Self {
-            fft: Fft::new(shape.fft_size),
+            fft: SplitFft::new(shape.fft_size),
             spectrum: Buffer::new(shape.spectrum_length()),
             sums: [(); 3].map(|()| Buffer::new(2 * shape.spectrum_length())),
             used: [false; 3],

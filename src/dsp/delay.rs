@@ -1,8 +1,8 @@
 //! Delays by a fraction of a sample, as windowed-sinc filters.
 
 use super::buffer::Buffer;
-use super::fft::{Fft, spectrum_length};
 use super::kernels;
+use super::split_fft::{SplitFft, spectrum_length};
 use pulp::Arch;
 use std::f32::consts::PI;
 
@@ -37,7 +37,7 @@ pub struct SpectralDelay {
 impl SpectralDelay {
     pub fn new(fft_size: usize, max_delay_samples: usize) -> Self {
         let length = spectrum_length(fft_size);
-        let mut fft = Fft::new(fft_size);
+        let mut fft = SplitFft::new(fft_size);
         let mut table = |rows: usize, write: &dyn Fn(usize, &mut [f32])| {
             let mut spectra = Buffer::new(rows * length);
             for (row, spectrum) in spectra.chunks_exact_mut(length).enumerate() {

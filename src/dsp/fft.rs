@@ -1,14 +1,7 @@
-use super::buffer::{Buffer, LANES};
-use super::kernels;
-use pulp::Arch;
+use super::buffer::Buffer;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::sync::Arc;
-
-/// Floats in the padded, split spectrum of a transform of `size` samples.
-pub const fn spectrum_length(size: usize) -> usize {
-    2 * (size / 2 + 1).next_multiple_of(LANES)
-}
 
 /// A real transform with its work space. Neither direction scales, and neither allocates.
 pub struct Fft {
@@ -17,7 +10,6 @@ pub struct Fft {
     samples: Buffer,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    arch: Arch,
 }
 
 impl Fft {
@@ -31,7 +23,6 @@ impl Fft {
             scratch: vec![Complex32::ZERO; scratch_length],
             forward,
             inverse,
-            arch: kernels::detect(),
         }
     }
 
@@ -41,27 +32,12 @@ impl Fft {
 
     /// The bins of `signal`, padded with zeros.
     pub fn bins(&mut self, signal: &[f32]) -> &[Complex32] {
-        self.delayed_bins(signal, 0)
-    }
-
-    fn delayed_bins(&mut self, signal: &[f32], delay: usize) -> &[Complex32] {
-        self.samples[..delay].fill(0.0);
-        self.samples[delay..delay + signal.len()].copy_from_slice(signal);
-        self.samples[delay + signal.len()..].fill(0.0);
+        self.samples[..signal.len()].copy_from_slice(signal);
+        self.samples[signal.len()..].fill(0.0);
         // The only failure is a wrong length, and the buffers were made by the plan.
         let _ =
             self.forward.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
         &self.bins
-    }
-
-    /// Writes the split spectrum of `signal`, padded with zeros.
-    pub fn forward(&mut self, signal: &[f32], spectrum: &mut [f32]) {
-        self.forward_delayed(signal, 0, spectrum);
-    }
-
-    pub fn forward_delayed(&mut self, signal: &[f32], delay: usize, spectrum: &mut [f32]) {
-        let arch = self.arch;
-        kernels::split(arch, spectrum, self.delayed_bins(signal, delay));
     }
 
     /// The signal with these bins; any that are missing are zero.
@@ -76,11 +52,5 @@ impl Fft {
         let _ =
             self.inverse.process_with_scratch(&mut self.bins, &mut self.samples, &mut self.scratch);
         &self.samples
-    }
-
-    /// The signal of a split spectrum.
-    pub fn inverse(&mut self, spectrum: &[f32]) -> &[f32] {
-        let (re, im) = spectrum.split_at(spectrum.len() / 2);
-        self.signal(re.iter().zip(im).map(|(&re, &im)| Complex32::new(re, im)))
     }
 }

@@ -169,6 +169,12 @@ kernel! {
 }
 
 kernel! {
+    pub fn is_all_zero<'a>(_simd, samples: &'a [f32]) -> bool {
+        samples.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0
+    }
+}
+
+kernel! {
     /// Copies audio, silencing NaNs, infinities and near-denormals. Returns the peak.
     pub fn copy_audible<'a>(_simd, output: &'a mut [f32], input: &'a [f32]) -> f32 {
         // The bits of a positive float sort as it does, and integer maxima vectorize.
@@ -181,16 +187,6 @@ kernel! {
             peak = peak.max(magnitude & keep);
         }
         f32::from_bits(peak)
-    }
-}
-
-kernel! {
-    /// Splits alternating real and imaginary parts into a spectrum.
-    pub fn split<'a>(_simd, spectrum: &'a mut [f32], bins: &'a [realfft::num_complex::Complex32]) {
-        let (re, im) = spectrum.split_at_mut(spectrum.len() / 2);
-        for ((re, im), bin) in re.iter_mut().zip(im).zip(bins) {
-            (*re, *im) = (bin.re, bin.im);
-        }
     }
 }
 

@@ -4,8 +4,8 @@
 //! costs much more than the next.
 
 use super::buffer::Buffer;
-use super::fft::{Fft, spectrum_length};
 use super::kernels;
+use super::split_fft::{SplitFft, spectrum_length};
 use pulp::Arch;
 
 /// Each stage's partition size, and where its part of the response starts, in blocks. A stage that
@@ -18,7 +18,7 @@ const TRANSFORM_COST: usize = 8;
 struct Stage {
     size: usize,
     partitions: usize,
-    fft: Fft,
+    fft: SplitFft,
     window: Buffer,
     /// A ring of the input's last spectra.
     spectra: Buffer,
@@ -37,7 +37,7 @@ impl Stage {
     fn new(responses: &[Vec<f32>], span: std::ops::Range<usize>, size: usize) -> Self {
         let (partitions, length) = (span.len().div_ceil(size), spectrum_length(2 * size));
         let (mut fft, mut filters) =
-            (Fft::new(2 * size), Buffer::new(responses.len() * partitions * length));
+            (SplitFft::new(2 * size), Buffer::new(responses.len() * partitions * length));
         for (index, filter) in filters.chunks_exact_mut(length).enumerate() {
             let (response, start) =
                 (&responses[index / partitions], span.start + index % partitions * size);

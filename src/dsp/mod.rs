@@ -11,6 +11,7 @@ pub mod kernels;
 pub mod long_convolver;
 pub mod minimum_phase;
 pub mod resample;
+pub mod split_fft;
 pub mod state_space;
 
 pub fn gain_from_db(level_db: f32) -> f32 {

@@ -3,8 +3,8 @@
 use crate::dsp::buffer::Buffer;
 use crate::dsp::convolver::Partitioning;
 use crate::dsp::delay::{LEAD_SAMPLES, SpectralDelay};
-use crate::dsp::fft::Fft;
 use crate::dsp::minimum_phase::{BATCH_SIZE, Batch};
+use crate::dsp::split_fft::SplitFft;
 use crate::dsp::{Resampling, gain_from_db, kernels, raised_cosine};
 use crate::error::Result;
 use crate::fail;
@@ -131,7 +131,7 @@ impl FilterBank {
     pub fn new(library: &Library, timing: Timing) -> Result<Self> {
         let shape = timing.partitioning;
         let mut spectra = Buffer::new(library.delays_s.len() * shape.filter_length());
-        let mut fft = Fft::new(shape.fft_size);
+        let mut fft = SplitFft::new(shape.fft_size);
         let mut is_sane = library.delays_s.iter().all(|delay_s| delay_s.is_finite());
         for ear in Ear::BOTH {
             timing.synthesize(&library.levels_db[ear], |entry, response| {
@@ -190,7 +190,8 @@ impl FilterBank {
     /// The minimum-phase responses for a direction, and the interaural delay that goes with them.
     pub fn delay_free(&self, direction: Direction) -> (Ears<Vec<f32>>, f32) {
         let (shape, blend) = (self.timing.partitioning, self.grid.blend(direction));
-        let (mut filter, mut fft) = (Buffer::new(shape.filter_length()), Fft::new(shape.fft_size));
+        let (mut filter, mut fft) =
+            (Buffer::new(shape.filter_length()), SplitFft::new(shape.fft_size));
         let rows = blend.entries.map(|entry| &self.spectra[entry * shape.filter_length()..]);
         kernels::blend(self.arch, &mut filter, rows, blend.weights);
         let response = |ear| {
@@ -200,7 +201,7 @@ impl FilterBank {
     }
 
     /// The impulse responses of a source 1 m away, exactly as the engine renders it.
-    pub fn responses(&self, direction: Direction, fft: &mut Fft) -> Ears<Vec<f32>> {
+    pub fn responses(&self, direction: Direction, fft: &mut SplitFft) -> Ears<Vec<f32>> {
         let shape = self.timing.partitioning;
         let mut filter = Buffer::new(shape.filter_length());
         self.design(&Aim { direction, distance_m: 1.0, gain: 1.0 }, &mut filter);

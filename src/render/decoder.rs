@@ -8,6 +8,7 @@ use crate::dsp::buffer::Buffer;
 use crate::dsp::delay::LEAD_SAMPLES;
 use crate::dsp::fft::Fft;
 use crate::dsp::raised_cosine;
+use crate::dsp::split_fft::SplitFft;
 use crate::space::direction::Direction;
 use crate::space::ears::Ear;
 use crate::space::harmonics;
@@ -65,7 +66,7 @@ impl Decoder {
                 * raised_cosine(4.0 * (taps - tap) as f32 / taps as f32)
                 / size as f32
         };
-        let (mut fft, mut partition_fft) = (Fft::new(size), Fft::new(shape.fft_size));
+        let (mut fft, mut partition_fft) = (Fft::new(size), SplitFft::new(shape.fft_size));
         let filter = |channel: usize| {
             let mut filter = Buffer::new(shape.filter_length());
             for ear in Ear::BOTH {
@@ -100,7 +101,8 @@ fn centred_spectra(
     bins: usize,
 ) -> Vec<DMatrix<f32>> {
     let size = 2 * timing.taps;
-    let (mut fft, mut partition_fft) = (Fft::new(size), Fft::new(timing.partitioning.fft_size));
+    let (mut fft, mut partition_fft) =
+        (Fft::new(size), SplitFft::new(timing.partitioning.fft_size));
     let mut spectra = vec![DMatrix::zeros(directions.len(), 4); bins];
     for (row, &direction) in directions.iter().enumerate() {
         let responses = bank.responses(direction, &mut partition_fft);

@@ -1,7 +1,7 @@
 //! A listener's HRTFs as a SOFA file for other renderers.
 
 use super::bank::{FilterBank, Timing};
-use crate::dsp::fft::Fft;
+use crate::dsp::split_fft::SplitFft;
 use crate::error::Result;
 use crate::formats::{files, sofa};
 use crate::hrtf::analysis::Measurements;
@@ -31,7 +31,7 @@ fn directions() -> Vec<Direction> {
 pub fn measurements(library: &Library, sample_rate_hz: f32) -> Result<Measurements> {
     let timing = Timing::new(sample_rate_hz)?;
     let (bank, mut fft) =
-        (FilterBank::new(library, timing)?, Fft::new(timing.partitioning.fft_size));
+        (FilterBank::new(library, timing)?, SplitFft::new(timing.partitioning.fft_size));
     let (directions, taps) = (directions(), timing.partitioning.max_taps().next_power_of_two());
     let mut responses = Vec::new();
     for &direction in &directions {

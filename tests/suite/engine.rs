@@ -20,7 +20,7 @@ fn it_is_direct_convolution_at_any_block_size() {
         for (input, &direction) in inputs.iter().zip(&directions) {
             let Ears { left, right } = bank.responses(
                 direction,
-                &mut auricle::internal::Fft::new(timing.partitioning.fft_size),
+                &mut auricle::internal::SplitFft::new(timing.partitioning.fft_size),
             );
             for (sum, taps) in expected.iter_mut().zip([left, right]) {
                 sum.iter_mut()
