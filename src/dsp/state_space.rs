@@ -53,15 +53,20 @@ impl Balanced {
     /// Finds up to `state_count` states of equally long responses, by subspace iteration.
     pub fn new(responses: &[Vec<f32>], state_count: usize) -> Self {
         let size = responses[0].len() - 1;
-        let hankel = DMatrix::from_fn(size, size * responses.len(), |row, column| {
-            responses[column / size].get(1 + row + column % size).map_or(0.0, |&tap| f64::from(tap))
+        // H Hᵀ, from its last entry up: each is the one below and right of it, and one more product.
+        let taps = DMatrix::from_fn(size, responses.len(), |tap, input| {
+            f64::from(responses[input][tap + 1])
         });
-        let transposed = hankel.transpose();
+        let mut gramian = &taps * taps.transpose();
+        for column in (0..size - 1).rev() {
+            for row in 0..size - 1 {
+                gramian[(row, column)] += gramian[(row + 1, column + 1)];
+            }
+        }
         let mut random = fastrand::Rng::with_seed(1);
         let probes = DMatrix::from_fn(size, (state_count + 8).min(size), |_, _| random.f64() - 0.5);
-        let basis = (&hankel * (&transposed * probes)).qr().q();
-        let projected = &transposed * &basis;
-        let eigen = (projected.transpose() * &projected).symmetric_eigen();
+        let basis = (&gramian * probes).qr().q();
+        let eigen = (basis.transpose() * &gramian * &basis).symmetric_eigen();
         let mut order: Vec<_> = (0..eigen.eigenvalues.len()).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
         order.truncate(state_count);

@@ -107,16 +107,16 @@ impl Element {
         if progress >= 1.0 || *from == to {
             return to;
         }
-        let (start, end) = (from.direction.0, to.direction.0);
-        let axis = Unit::try_new(start.cross(&end), 1e-6).unwrap_or(Vector3::z_axis());
-        let turn = nalgebra::Rotation3::from_axis_angle(
-            &axis,
-            progress * from.direction.angle_deg(to.direction).to_radians(),
-        );
+        let along_the_sphere = || {
+            let (start, end) = (from.direction.0, to.direction.0);
+            let axis = Unit::try_new(start.cross(&end), 1e-6).unwrap_or(Vector3::z_axis());
+            let angle_rad = progress * from.direction.angle_deg(to.direction).to_radians();
+            Direction(nalgebra::Rotation3::from_axis_angle(&axis, angle_rad) * start)
+        };
         let between = |from: f32, to: f32| from + progress * (to - from);
         let point = point_between(from, &to, progress);
         Place {
-            direction: point.map_or(Direction(turn * start), speakers::in_room),
+            direction: point.map_or_else(along_the_sphere, speakers::in_room),
             point,
             width_deg: between(from.width_deg, to.width_deg),
             height_deg: between(from.height_deg, to.height_deg),

@@ -6,6 +6,7 @@ use crate::space::direction::Direction;
 use crate::space::layout::{ChannelOrder, Layout};
 use crate::space::speaker::Speaker::{self, *};
 use nalgebra::Vector3;
+use std::sync::LazyLock;
 
 /// Azimuth and elevation of the common channels AC_00010001 and up (ITU-R BS.2094).
 #[rustfmt::skip]
@@ -54,12 +55,14 @@ fn panned<const N: usize>(coordinate: f32, stops: [Vector3<f32>; N]) -> Vector3<
 /// Where a point of the room, with x right, y front and z up, is heard: the energy vector of the
 /// 7.1.4 speakers that a room-centric renderer would pan it to. Below the floor mirrors above it.
 pub fn in_room([x, y, z]: [f32; 3]) -> Direction {
-    let row = |left: Speaker, right: Speaker| panned(x, [standard(left).0, standard(right).0]);
-    let floor = panned(
-        y,
-        [row(Lr, Rr), row(Ls, Rs), panned(x, [L, C, R].map(|speaker| standard(speaker).0))],
-    );
-    let ceiling = panned(y, [row(Ltr, Rtr), row(Ltf, Rtf)]);
+    static SPEAKERS: LazyLock<[Vector3<f32>; 11]> = LazyLock::new(|| {
+        [L, C, R, Ls, Rs, Lr, Rr, Ltf, Rtf, Ltr, Rtr].map(|speaker| standard(speaker).0)
+    });
+    let [l, c, r, ls, rs, lr, rr, ltf, rtf, ltr, rtr] = *SPEAKERS;
+    let across = crate::dsp::raised_cosine((x + 1.0) / 2.0);
+    let row = |left: Vector3<f32>, right| left.lerp(&right, across);
+    let floor = panned(y, [row(lr, rr), row(ls, rs), panned(x, [l, c, r])]);
+    let ceiling = panned(y, [row(ltr, rtr), row(ltf, rtf)]);
     let mut energy = panned(2.0 * z.abs() - 1.0, [floor, ceiling]);
     energy.z *= z.signum();
     Direction::along(energy).filter(|_| energy.norm() > 1e-4).unwrap_or(Direction::FRONT)
