@@ -21,7 +21,7 @@ pub struct Question {
     pub direction: usize,
     pub points: [Point; 2],
     sounds: [Sound; 2],
-    apart_db2: f32,
+    pub apart_db2: f32,
 }
 
 impl Question {

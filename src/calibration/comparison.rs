@@ -255,7 +255,12 @@ impl Comparison {
                 let (chance, doubt) = chances.fold((0.0, 0.0), |(sum, doubt), chance| {
                     (sum + chance / JUDGES as f32, doubt + entropy(chance) / JUDGES as f32)
                 });
-                let worth = if is_plain { -chance } else { entropy(chance) - doubt };
+                let worth = match (is_check, is_plain) {
+                    // Where the fits differ most. The most informative place would be a toss-up.
+                    (true, _) => question.apart_db2,
+                    (_, true) => -chance,
+                    _ => entropy(chance) - doubt,
+                };
                 if best.as_ref().is_none_or(|(most, _)| worth > *most) {
                     best = Some((worth, question));
                 }
