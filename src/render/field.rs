@@ -12,6 +12,8 @@ use pulp::Arch;
 
 /// A rotation mixes only the channels of one order.
 type MatrixRow = [f32; 2 * MAX_AMBISONIC_ORDER + 1];
+/// The head and the channel count that a matrix was written for.
+type MatrixKey = Option<(Orientation, usize)>;
 
 pub struct FieldPath {
     /// The current block of each channel, in the room's frame.
@@ -20,8 +22,8 @@ pub struct FieldPath {
     channels_in_use: usize,
     inputs: Vec<Input>,
     rotation: FieldRotation,
-    /// At the start and the end of the block, with the head and the channel count that each is for.
-    matrices: [(Option<(Orientation, usize)>, Vec<MatrixRow>); 2],
+    /// At the start and the end of the block.
+    matrices: [(MatrixKey, Vec<MatrixRow>); 2],
     turned: Buffer,
     blended_filters: [Buffer; 2],
     block_samples: usize,

@@ -9,7 +9,7 @@ import numpy as np
 import pedalboard
 from measures import error_db, impulses
 
-SECONDS = float(os.environ.get("AURICLE_SOAK_SECONDS", 10))
+SECONDS = float(os.environ.get("AURICLE_SOAK_SECONDS", "10"))
 
 
 def own_threads():
