@@ -81,7 +81,7 @@ impl ScanView {
             card(ui, "Head scan", |ui| {
                 note(
                     ui,
-                    "A 3D scan of your whole head gives the timing between your ears, and the tone below about 6 kHz. Calibration still does more for heights.",
+                    "A 3D scan of your whole head gives the timing between your ears, and the tone below about 6\u{a0}kHz. Calibration still does more for heights.",
                 );
                 if primary(ui, "Open a scan…", "PLY, OBJ, STL or XYZ, in any unit and any way up")
                 {

@@ -43,7 +43,7 @@ impl SceneView {
                     ) {
                         session.outbox.tab = Tab::Listener;
                     }
-                    note(ui, "You are hearing average ears.");
+                    note(ui, "You hear average ears.");
                 });
             });
         }

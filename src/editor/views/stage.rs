@@ -3,11 +3,13 @@
 use super::inputs::Input;
 use crate::editor::session::Session;
 use crate::editor::sphere::{Camera, Sphere};
-use crate::editor::theme::{ACCENT, BACKGROUND, DIM, RAISED, TEXT, WARM};
+use crate::editor::theme::{ACCENT, DIM, RAISED, TEXT, WARM};
 use crate::space::bed::Bed;
 use crate::space::direction::{Direction, wrapped_deg};
 use egui::{Align2, FontId, Rect, Sense, Stroke, StrokeKind, Ui, Vec2};
 
+/// Keeps a light name readable on the loudest marker.
+const BRIGHTEST_FILL: f32 = 0.6;
 const MARKER_SIZE: f32 = 28.0;
 
 pub struct Stage {
@@ -106,7 +108,7 @@ impl Stage {
             painter.rect(
                 bounds,
                 rounding,
-                RAISED.lerp_to_gamma(colour, level),
+                RAISED.lerp_to_gamma(colour, BRIGHTEST_FILL * level),
                 edge,
                 StrokeKind::Inside,
             );
@@ -119,13 +121,7 @@ impl Stage {
                 Align2::CENTER_CENTER,
                 text,
                 FontId::proportional(12.0),
-                if level > 0.5 {
-                    BACKGROUND
-                } else if fading < 1.0 {
-                    DIM
-                } else {
-                    TEXT
-                },
+                if fading < 1.0 { DIM.lerp_to_gamma(TEXT, level) } else { TEXT },
             );
             response.on_hover_ui(|ui| {
                 drop(ui.label(format!(
