@@ -123,9 +123,8 @@ fn regeneration(setup: &Setup) {
     }
 }
 
-/// Plays 9.1.6 while another thread regenerates the filters without a pause.
-/// Returns the mean and the 99.9th percentile, in µs.
-fn block_times_us(setup: &Setup) -> (f64, f64) {
+/// Plays 16 sources while another thread regenerates the filters without a pause.
+fn block_times_us(setup: &Setup) -> Vec<f64> {
     let mut ours = Ours::new(setup, Scene { sources: 16, ..Scene::default() });
     let (sender, updates) = std::sync::mpsc::sync_channel(1);
     let (mut designer, mut setup) = (ours.designer.take().unwrap(), setup.clone());
@@ -139,7 +138,9 @@ fn block_times_us(setup: &Setup) -> (f64, f64) {
     });
     let mut times_us = Vec::new();
     while times_us.len() < 8000 {
-        let update = ours.engine.is_ready_for_update().then(|| updates.recv().unwrap());
+        // Sleeping would let the caches go cold before this one block, and no other.
+        let spin = || std::iter::repeat_with(|| updates.try_recv()).find_map(Result::ok).unwrap();
+        let update = ours.engine.is_ready_for_update().then(spin);
         let start = Instant::now();
         let refused = update.and_then(|update| ours.engine.apply(update).err());
         renderers::Renderer::next_block(&mut ours);
@@ -149,18 +150,29 @@ fn block_times_us(setup: &Setup) -> (f64, f64) {
     }
     drop(updates);
     worker.join().unwrap();
-    times_us.sort_by(f64::total_cmp);
-    (times_us.iter().sum::<f64>() / 8000.0, times_us[7992])
+    times_us
 }
 
 fn jitter(setup: &Setup) {
-    let mut runs = [(); 5].map(|()| block_times_us(setup));
-    runs.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
-    let (mean_us, worst_us) = runs[2];
+    let runs = [(); 5].map(|()| block_times_us(setup));
+    // Every run does the same work in the same block, so only the system's interruptions differ.
+    let medians = (0..runs[0].len()).map(|block| {
+        let mut times_us = runs.each_ref().map(|run| run[block]);
+        times_us.sort_by(f64::total_cmp);
+        times_us[2]
+    });
     println!(
-        "Block time while Head Width is automated: mean {mean_us:.1} µs, 99.9th percentile {worst_us:.1} µs ({:.1} times)",
-        worst_us / mean_us
+        "| While Head Width is automated | Mean | 99.9th percentile | Ratio |\n|---|---|---|---|"
     );
+    for (title, mut times_us) in [
+        ("Every block of five runs", runs.concat()),
+        ("Each block's median over the five", medians.collect()),
+    ] {
+        times_us.sort_by(f64::total_cmp);
+        let mean_us = times_us.iter().sum::<f64>() / times_us.len() as f64;
+        let worst_us = times_us[times_us.len() * 999 / 1000];
+        println!("| {title} | {mean_us:.1} µs | {worst_us:.1} µs | {:.1} |", worst_us / mean_us);
+    }
 }
 
 fn main() {

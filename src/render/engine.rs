@@ -22,6 +22,10 @@ const MAX_INPUTS: usize = 1024;
 /// Long enough to keep even a change of starter 60 dB clean.
 const UPDATE_FADE_SECONDS: f32 = 0.048;
 
+/// New filters come from another core. Before they fade in, the voices take turns over this many
+/// blocks to read them into the cache, so that no one block waits for them all.
+const WARMING_BLOCKS: u32 = 4;
+
 /// An update whose new parts are in the engine, and which holds the old ones while they fade out.
 struct Fade {
     old: Update,
@@ -162,8 +166,8 @@ impl Engine {
         exchange(&mut update.0.room, &mut self.current.room);
         exchange(&mut update.0.equalizer, &mut self.current.equalizer);
         self.edges.old_shares = [1.0; 2];
-        let blocks_left =
-            if self.has_started { self.timing.blocks_in(UPDATE_FADE_SECONDS) } else { 0 };
+        let blocks = WARMING_BLOCKS + self.timing.blocks_in(UPDATE_FADE_SECONDS);
+        let blocks_left = if self.has_started { blocks } else { 0 };
         self.fade = Some(Fade { old: update, blocks_left });
         Ok(())
     }
@@ -224,15 +228,14 @@ impl Engine {
             if self.current.hearing.follows_head { self.head } else { Orientation::default() };
         self.levels.1.follow(self.levels.0, self.glide_rate, is_first);
         let blocks_left = self.fade.as_ref().map_or(0, |fade| fade.blocks_left.saturating_sub(1));
+        let fade_blocks = self.timing.blocks_in(UPDATE_FADE_SECONDS);
         self.edges = Edges {
             heads: self.turn_fields(head, is_first),
             room_amounts: self.levels.1.edges.map(|[amount, _]| amount),
             output_gains: self.levels.1.edges.map(|[_, gain]| gain),
             old_shares: [
                 self.edges.old_shares[1],
-                raised_cosine(
-                    blocks_left as f32 / self.timing.blocks_in(UPDATE_FADE_SECONDS) as f32,
-                ),
+                raised_cosine(blocks_left as f32 / fade_blocks as f32),
             ],
         };
         let (old_hearing, old_room) = fading_out(&mut self.fade)
@@ -252,6 +255,10 @@ impl Engine {
             voice.begin_block(&context);
         }
         self.mix.begin_block(&mut self.current.room, old_room, &self.edges);
+        if let Some(turn) = blocks_left.checked_sub(fade_blocks) {
+            let voices = self.voices.iter().skip(turn as usize).step_by(WARMING_BLOCKS as usize);
+            self.mix.warm(&self.current.hearing, voices);
+        }
     }
 
     fn turn_fields(&mut self, head: Orientation, is_first: bool) -> [Orientation; 2] {

@@ -107,6 +107,16 @@ impl Mix {
         self.sends.clear();
     }
 
+    /// Designs the voices' filters only to bring what they are made from into the cache.
+    pub fn warm<'a>(&mut self, hearing: &Hearing, voices: impl Iterator<Item = &'a Voice>) {
+        let Some(bank) = hearing.direct_bank() else { return };
+        for voice in voices.filter(|voice| !voice.input.is_silent()) {
+            for aim in voice.motion.poses[1].aims() {
+                bank.design(&aim, &mut self.filter_scratch);
+            }
+        }
+    }
+
     pub fn render(
         &mut self,
         voices: &mut [Voice],
