@@ -21,6 +21,10 @@ pub fn start_of(path: &Path) -> Vec<u8> {
     start
 }
 
+pub fn has_contents(path: &Path) -> bool {
+    path.metadata().is_ok_and(|existing| existing.len() > 0)
+}
+
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension()
         .is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))

@@ -84,7 +84,7 @@ impl Column {
         (Self::Gain, &["gain"], &["db"]),
         (Self::Object, &["object", "obj"], &[]),
         (Self::Time, &["time", "t"], &["s", "sec", "seconds"]),
-        (Self::HeadLocked, &["headlocked", "locked"], &[]),
+        (Self::HeadLocked, &["headlocked", "headlock", "locked", "lock"], &[]),
     ];
 
     fn named(heading: &str) -> Option<Self> {
@@ -126,6 +126,10 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
     split.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect()
 }
 
+fn is_quantity(cell: &str) -> bool {
+    Column::SPELLINGS.iter().any(|(_, _, units)| text::quantity(cell, units).is_some())
+}
+
 struct Header {
     separator: u8,
     columns: Vec<Option<Column>>,
@@ -161,6 +165,21 @@ impl Header {
         self.columns.contains(&Some(column))
     }
 
+    fn cell<'a>(&self, cells: &'a [String], column: Column) -> Option<&'a String> {
+        let index = self.columns.iter().position(|other| *other == Some(column))?;
+        cells.get(index).filter(|cell| !cell.is_empty())
+    }
+
+    /// A column whose empty cell could mean the default or the object's last value.
+    fn ambiguous_gap(&self, cells: &[String], last: &Keyframe, now: &Keyframe) -> Option<Column> {
+        let changes = [
+            (Column::Distance, now.distance_m != last.distance_m),
+            (Column::Gain, now.gain_db != last.gain_db),
+        ];
+        let mut changed = changes.into_iter().filter(|(_, is_changed)| *is_changed);
+        changed.find_map(|(column, _)| self.cell(cells, column).is_none().then_some(column))
+    }
+
     /// The object's number, if there is such a column, and its keyframe.
     fn read(&self, cells: &[String]) -> Result<(Option<usize>, Keyframe)> {
         if cells.iter().skip(self.columns.len()).any(|cell| !cell.is_empty()) {
@@ -171,17 +190,14 @@ impl Header {
         // Words in an unknown column are remarks, but a number there was meant to do something.
         for ((column, heading), cell) in self.columns.iter().zip(&self.headings).zip(cells) {
             let is_remark = REMARKS.contains(&heading.to_lowercase().trim_end_matches('s'));
-            if column.is_none() && !is_remark && text::number(cell).is_some() {
+            if column.is_none() && !is_remark && is_quantity(cell) {
                 fail!(
                     "the column \"{}\" is none of azimuth, elevation, distance (m), gain (dB), object, time (s), headlocked and name",
                     text::excerpt(heading)
                 );
             }
         }
-        let cell = |column: Column| {
-            let index = self.columns.iter().position(|other| *other == Some(column))?;
-            cells.get(index).filter(|cell| !cell.is_empty())
-        };
+        let cell = |column: Column| self.cell(cells, column);
         let value = |column: Column, range: RangeInclusive<f32>, default: Option<f64>| {
             let name = column.name();
             let Some(cell) = cell(column) else {
@@ -260,12 +276,20 @@ pub fn parse(table: &str) -> Result<Vec<Trajectory>> {
             .map_err(|error| Error::new(format!("line {line_number}: {error}")))?;
         let object = object.unwrap_or(objects.len() + 1);
         let keyframes = objects.entry(object).or_default();
-        keyframes.push(keyframe);
-        if keyframes.len() > 1 && !header.has(Column::Time) {
+        if !keyframes.is_empty() && !header.has(Column::Time) {
             fail!(
                 "line {line_number}: object {object} has a second row, but there is no time column"
             );
         }
+        if let Some(column) =
+            keyframes.last().and_then(|last| header.ambiguous_gap(&cells, last, &keyframe))
+        {
+            fail!(
+                "line {line_number}: the empty {} could mean the default or the object's last value; write it out",
+                column.name()
+            );
+        }
+        keyframes.push(keyframe);
         if objects.len() > MAX_OBJECTS {
             fail!("there are more than the limit of {MAX_OBJECTS} objects");
         }
@@ -312,6 +336,11 @@ mod tests {
             ("azimuth,elevation,distance_cm\n0,0,100\n", "the column \"distance_cm\""),
             ("object,azimuth,elevation\n1,0,0\n3,0,0\n", "object 2 has no row"),
             ("azimuth,elevation\n#REF!,0\n5,0\n", "line 2: the azimuth \"#REF!\""),
+            ("azimuth,elevation,gian\n0,0,-6 dB\n", "the column \"gian\""),
+            (
+                "object,time,azimuth,elevation,gain\n1,0,0,0,-9\n1,1,0,0,\n",
+                "line 3: the empty gain",
+            ),
             ("30,0\n", "no row names the columns"),
         ] {
             assert!(parse(table).unwrap_err().to_string().contains(cause), "{table}");

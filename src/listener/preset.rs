@@ -2,6 +2,7 @@
 
 use super::profile::Listener;
 use crate::error::{Error, Result};
+use crate::fail;
 use crate::formats::versioned::{Fields, Format};
 use crate::formats::{files, text};
 use std::path::Path;
@@ -44,8 +45,7 @@ impl Listener {
     /// The preset that saving to `path` would replace, or the reason why it must not be.
     #[doc(hidden)]
     pub fn replaceable(path: &Path) -> Result<Option<Self>> {
-        let has_contents = path.metadata().is_ok_and(|existing| existing.len() > 0);
-        let existing = has_contents.then(|| Self::read(path)).transpose();
+        let existing = files::has_contents(path).then(|| Self::read(path)).transpose();
         existing.map_err(|error| Error::new(format!("{error}, so the file was left as it is")))
     }
 
@@ -67,6 +67,9 @@ impl Listener {
                     *value = serde_json::json!({"left": value, "right": value})
                 }
                 "sofa" if value.is_string() => *value = serde_json::json!({"path": value}),
+                "headphone_eq" if value.is_string() => fail!(
+                    "a preset holds its headphone EQ, not a path; remove \"{key}\", and load that file in the editor or with --headphone-eq"
+                ),
                 _ => {}
             }
         }

@@ -47,7 +47,15 @@ impl ScanModel {
             .ok_or_else(|| Error::new("the scan model is damaged"))
     }
 
+    /// A file of another kind is never replaced.
     pub fn save(&self, path: &Path) -> Result<()> {
+        if files::has_contents(path) {
+            let check = |bytes: Vec<u8>| {
+                MODEL_FORMAT.read::<Self>(&mut MODEL_FORMAT.parse(&text::decode(&bytes)?)?)
+            };
+            files::load(path, MODEL_LIMIT_MB, check)
+                .map_err(|error| Error::new(format!("{error}, so the file was left as it is")))?;
+        }
         files::save(
             path,
             format!("{:#}\n", serde_json::Value::Object(MODEL_FORMAT.write(self, &Fields::new())))

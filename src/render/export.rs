@@ -2,7 +2,7 @@
 
 use super::bank::{FilterBank, Timing};
 use crate::dsp::split_fft::SplitFft;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{files, sofa};
 use crate::hrtf::analysis::Measurements;
 use crate::hrtf::library::Library;
@@ -46,8 +46,14 @@ pub fn measurements(library: &Library, sample_rate_hz: f32) -> Result<Measuremen
 }
 
 impl Listener {
-    /// Writes the personalized HRTFs as a SimpleFreeFieldHRIR file, at 8 to 384 kHz.
+    /// Writes the personalized HRTFs as a SimpleFreeFieldHRIR file, at 8 to 384 kHz. A file of
+    /// another kind is never replaced.
     pub fn export_sofa(&self, path: &Path, sample_rate_hz: f32) -> Result<()> {
+        if path.is_file() && files::has_contents(path) && !sofa::is_sofa(path) {
+            return Err(
+                Error::new("this is not a SOFA file, so it was left as it is").in_file(path)
+            );
+        }
         files::save(
             path,
             &sofa::encode(&measurements(&self.library()?, sample_rate_hz)?, &self.name),

@@ -172,3 +172,13 @@ fn the_demo_is_audible_spatial_and_within_full_scale() {
         |index: usize| level_difference_db(&slice(&demo, index * 24_000..index * 24_000 + 4800));
     assert!(beat(3) > 2.0 && beat(6) < -2.0, "{} {}", beat(3), beat(6));
 }
+
+#[test]
+fn a_guessed_layout_is_named_in_a_warning() {
+    let folder = Folder::new();
+    for (count, is_guess) in [(2, false), (3, true), (6, true)] {
+        folder.input(&vec![impulse(0, 64); count]);
+        let warnings = folder.run("render in.wav out.wav --room dry").stderr;
+        assert_eq!(String::from_utf8_lossy(&warnings).contains("not labelled"), is_guess);
+    }
+}

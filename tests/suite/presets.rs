@@ -164,3 +164,22 @@ fn a_named_preset_keeps_what_a_later_save_does_not_mention() {
     folder.ok("listener save Kim --listener general");
     assert!(!folder.ok("listener show Kim").contains("133"));
 }
+
+#[test]
+fn an_export_replaces_only_a_sofa_file() {
+    let folder = Folder::new();
+    folder.write("mix.wav", "a week's work");
+    folder.refuses("export mix.wav", "not a SOFA file");
+    assert_eq!(folder.text("mix.wav"), "a week's work");
+    folder.ok("export me.sofa");
+    folder.ok("export me.sofa --starter child");
+    folder.refuses("listener show me.sofa", "--sofa");
+}
+
+#[test]
+fn saving_under_a_factory_name_starts_from_that_preset() {
+    let folder = Folder::new();
+    folder.ok("listener save Child --ear-size 55");
+    let shown = folder.ok("listener show child");
+    assert!(shown.contains("Starter:      child") && shown.contains("55 mm left"), "{shown}");
+}

@@ -83,6 +83,8 @@ fn a_real_scan_predicts_its_owner_and_a_larger_head_a_longer_delay() {
         delay_us(&folder.render("--listener me.json --yaw -70 --head-width 150"), RATE)
             < larger_delay - 20.0
     );
+    folder.ok("scan head.xyz me.json --head-width 150");
+    assert!(folder.ok("listener show me.json").contains("150 mm"));
 }
 
 #[test]
@@ -96,6 +98,10 @@ fn a_model_is_trained_on_a_folder_and_used() {
     write_scan(&folder, "P039_gradedL", |point| point);
     folder.ok("scan head.xyz trained.json --model model.json --left-ear 0,70,0 --right-ear 0,-70,0 --nose 130,0,-14");
     folder.refuses("scan head.xyz me.json --model trained.json", "not an Auricle scan model");
+    let preset = folder.text("trained.json");
+    let over =
+        folder.command("train-scan").arg(data("scans")).arg("trained.json").output().unwrap();
+    assert!(!over.status.success() && folder.text("trained.json") == preset);
     folder.refuses(
         "scan head.xyz me.json --left-ear 0,-70,0 --right-ear 0,70,0 --nose 130,0,-14",
         "which ear is the left",

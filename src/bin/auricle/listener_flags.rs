@@ -1,5 +1,5 @@
 use crate::{Result, check_distinct, warn};
-use auricle::internal::{Store, files, text};
+use auricle::internal::{Store, files, sofa, text};
 use auricle::{Ears, Error, HeadphoneEq, Listener, MeasuredSet, Scaling, Sex, Starter, fail};
 use std::path::{Path, PathBuf};
 
@@ -23,7 +23,7 @@ pub struct ListenerFlags {
     sex: Option<Sex>,
     /// At the widest point above the ears; 110 to 185 [default: the starter's own]
     #[arg(long, value_name = "MM", value_parser = number, allow_hyphen_values = true)]
-    head_width: Option<f32>,
+    pub head_width: Option<f32>,
     /// From the top of the ear to the bottom of the lobe; 40 to 85 [default: the starter's own]
     #[arg(long, value_name = "MM|LEFT,RIGHT", value_parser = per_ear, allow_hyphen_values = true)]
     ear_size: Option<Ears<f32>>,
@@ -48,6 +48,9 @@ pub struct ListenerFlags {
 }
 
 pub fn number(typed: &str) -> Result<f32> {
+    if text::number(typed).is_none() && text::quantity(typed, &["cm", "in", "\""]).is_some() {
+        fail!("give sizes in millimetres");
+    }
     let value =
         text::quantity(typed, &["mm", "db", "°", "deg", "%", "hz"]).map(|value| value as f32);
     value.filter(|value| value.is_finite()).ok_or_else(|| Error::new("this is not a number"))
@@ -63,12 +66,18 @@ pub fn is_preset_path(argument: &Path) -> bool {
     files::has_extension(argument, &["json"])
 }
 
+fn is_stored(name: &Path) -> bool {
+    Store::of_user().is_ok_and(|store| store.entry(&name.to_string_lossy()).is_some())
+}
+
 pub fn find_listener(argument: &Path) -> Result<Listener> {
     let name = argument.to_string_lossy();
-    let is_stored = || Store::of_user().is_ok_and(|store| store.entry(&name).is_some());
-    let listener = if (is_preset_path(argument) && (argument.exists() || !is_stored()))
-        || (argument.is_file() && !is_stored())
+    let listener = if (is_preset_path(argument) && (argument.exists() || !is_stored(argument)))
+        || (argument.is_file() && !is_stored(argument))
     {
+        if sofa::is_sofa(argument) {
+            fail!("{name}: this is a SOFA file, not a preset; give it with --sofa");
+        }
         Listener::load(argument)?
     } else {
         Store::of_user()?.load(&name)?
@@ -96,8 +105,7 @@ impl ListenerFlags {
 
     /// Saving under the name of a stored listener changes it, and keeps whatever no flag names.
     pub fn listener_to_save(&self, destination: &Path) -> Result<Listener> {
-        let stored_file = || Store::of_user().ok()?.entry(&destination.to_string_lossy())?.path;
-        if self.listener.is_none() && !is_preset_path(destination) && stored_file().is_some() {
+        if self.listener.is_none() && !is_preset_path(destination) && is_stored(destination) {
             self.applied_to(find_listener(destination)?)
         } else {
             self.listener()

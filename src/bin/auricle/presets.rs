@@ -99,7 +99,7 @@ fn list(store: &Store) {
 }
 
 pub fn field(name: &str, value: impl std::fmt::Display) {
-    say(format_args!("{:<14}{value}", format!("{name}:")));
+    say(format_args!("{:<13} {value}", format!("{name}:")));
 }
 
 pub fn describe(listener: &Listener) {

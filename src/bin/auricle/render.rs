@@ -154,7 +154,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let objects = arguments.positions.as_deref().map_or(Ok(Vec::new()), positions::load)?;
         let bed = choose_bed(tracks.info(), (arguments.layout, arguments.order), objects.len())
             .map_err(in_input)?;
-        if arguments.layout.is_none() && tracks.info().bed.is_none() && bed.channel_count() > 6 {
+        if arguments.layout.is_none() && tracks.info().bed.is_none() && bed.channel_count() > 2 {
             let order = arguments.order.unwrap_or(ChannelOrder::Dolby);
             warnings.push(format!(
                 "its channels are not labelled, and are taken as {bed} in {order} order"

@@ -102,6 +102,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .map(|((left, right), nose)| [left, right, nose]);
     let mut listener = starter.clone();
     listener.set_scan(&describe(&arguments.scan, marked)?, &model, &arguments.scan)?;
+    if let Some(width_mm) = arguments.listener.head_width {
+        listener.head_width_mm = Some(width_mm);
+    } else if let (Some(width_mm), None) = (starter.head_width_mm, &starter.scan) {
+        warn(format_args!(
+            "the scan's head width replaces {width_mm} mm; to keep that, add --head-width {width_mm}"
+        ));
+    }
     if let Some(path) = &arguments.compare {
         let own = MeasuredSet::load(path)?.library()?;
         field("With the scan", Errors::between(&listener.library()?, &own));
