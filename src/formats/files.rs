@@ -96,6 +96,12 @@ impl PendingFile {
     }
 }
 
+/// What saving to `path` would replace, or why it must not: only what `read` accepts may be lost.
+pub fn replaceable<T>(path: &Path, read: impl FnOnce(&Path) -> Result<T>) -> Result<Option<T>> {
+    let existing = has_contents(path).then(|| read(path)).transpose();
+    existing.map_err(|error| Error::new(format!("{error}, so the file was left as it is")))
+}
+
 /// Replaces a file in one step. Every error names the file.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {

@@ -1,7 +1,7 @@
 //! A listener as a JSON file.
 
 use super::profile::Listener;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fail;
 use crate::formats::versioned::{Fields, Format};
 use crate::formats::{files, text};
@@ -45,8 +45,7 @@ impl Listener {
     /// The preset that saving to `path` would replace, or the reason why it must not be.
     #[doc(hidden)]
     pub fn replaceable(path: &Path) -> Result<Option<Self>> {
-        let existing = files::has_contents(path).then(|| Self::read(path)).transpose();
-        existing.map_err(|error| Error::new(format!("{error}, so the file was left as it is")))
+        files::replaceable(path, Self::read)
     }
 
     /// Reads the text of a preset.

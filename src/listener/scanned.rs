@@ -27,16 +27,25 @@ impl ScanModel {
     }
 
     pub fn embedded() -> Result<Self> {
-        Self::parse(include_str!("../../assets/scan-model.json"))
+        Self::parse(include_str!("../../assets/scan-model.json"))?.checked()
     }
 
     pub fn load(path: &Path) -> Result<Self> {
+        Self::read(path)?.checked().map_err(|error| error.in_file(path))
+    }
+
+    fn checked(self) -> Result<Self> {
+        self.weights()?;
+        Ok(self)
+    }
+
+    /// Reads a model without checking its weights.
+    fn read(path: &Path) -> Result<Self> {
         files::load(path, MODEL_LIMIT_MB, |bytes| Self::parse(&text::decode(&bytes)?))
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let (model, _): (Self, _) = MODEL_FORMAT.read(&mut MODEL_FORMAT.parse(text)?)?;
-        model.weights().map(drop).map(|()| model)
+        Ok(MODEL_FORMAT.read(&mut MODEL_FORMAT.parse(text)?)?.0)
     }
 
     fn weights(&self) -> Result<&[f32]> {
@@ -49,13 +58,7 @@ impl ScanModel {
 
     /// A file of another kind is never replaced.
     pub fn save(&self, path: &Path) -> Result<()> {
-        if files::has_contents(path) {
-            let check = |bytes: Vec<u8>| {
-                MODEL_FORMAT.read::<Self>(&mut MODEL_FORMAT.parse(&text::decode(&bytes)?)?)
-            };
-            files::load(path, MODEL_LIMIT_MB, check)
-                .map_err(|error| Error::new(format!("{error}, so the file was left as it is")))?;
-        }
+        files::replaceable(path, Self::read)?;
         files::save(
             path,
             format!("{:#}\n", serde_json::Value::Object(MODEL_FORMAT.write(self, &Fields::new())))
