@@ -255,7 +255,9 @@ impl Engine {
             voice.begin_block(&context);
         }
         self.mix.begin_block(&mut self.current.room, old_room, &self.edges);
-        if let Some(turn) = blocks_left.checked_sub(fade_blocks) {
+        if context.is_hearing_fading
+            && let Some(turn) = blocks_left.checked_sub(fade_blocks)
+        {
             let voices = self.voices.iter().skip(turn as usize).step_by(WARMING_BLOCKS as usize);
             self.mix.warm(&self.current.hearing, voices);
         }
