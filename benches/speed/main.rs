@@ -9,6 +9,7 @@ mod renderers;
 use auricle::{Bed, ChannelOrder, Layout, Listener, MeasuredSet, Method, Room, Setup};
 use renderers::{Ours, Peer, Scene, race};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::TryRecvError;
 use std::time::Instant;
 
 fn beside_peer(setup: &Setup, sofa: &Path) {
@@ -139,7 +140,12 @@ fn block_times_us(setup: &Setup) -> Vec<f64> {
     let mut times_us = Vec::new();
     while times_us.len() < 8000 {
         // Sleeping would let the caches go cold before this one block, and no other.
-        let spin = || std::iter::repeat_with(|| updates.try_recv()).find_map(Result::ok).unwrap();
+        let spin = || loop {
+            match updates.try_recv() {
+                Err(TryRecvError::Empty) => {}
+                received => break received.unwrap(),
+            }
+        };
         let update = ours.engine.is_ready_for_update().then(spin);
         let start = Instant::now();
         let refused = update.and_then(|update| ours.engine.apply(update).err());
