@@ -33,6 +33,10 @@ pub struct DataRegion {
 struct PcmDecoder {
     file: File,
     encoding: Encoding,
+    /// Where the first frame is in the file.
+    start_byte: u64,
+    frame_bytes: u64,
+    frame_count: u64,
     frames_left: u64,
     /// The current block, before decoding.
     bytes: Vec<u8>,
@@ -69,7 +73,15 @@ pub fn open(
     }
 
     file.seek(SeekFrom::Start(data.start))?;
-    let decoder = PcmDecoder { file, encoding, frames_left: frame_count, bytes: Vec::new() };
+    let decoder = PcmDecoder {
+        file,
+        encoding,
+        start_byte: data.start,
+        frame_bytes,
+        frame_count,
+        frames_left: frame_count,
+        bytes: Vec::new(),
+    };
     Ok(OpenedAudio { info, decoder: Box::new(decoder) })
 }
 
@@ -95,6 +107,13 @@ impl Decoder for PcmDecoder {
         }
         decode_little_endian(&self.bytes, self.encoding, channels);
         Ok(())
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<bool> {
+        let frame = frame.min(self.frame_count);
+        self.file.seek(SeekFrom::Start(self.start_byte + frame * self.frame_bytes))?;
+        self.frames_left = self.frame_count - frame;
+        Ok(true)
     }
 }
 

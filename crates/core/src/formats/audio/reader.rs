@@ -3,16 +3,17 @@
 use super::container::{Container, SIGNATURE_BYTES};
 use super::decoder::{Decoder, OpenedAudio};
 use super::info::{AudioInfo, SAMPLE_RATES_HZ};
+use super::pcm::{self, DataRegion, Encoding};
 use super::{aiff, caf, compressed, ffmpeg, wav, wave64};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::formats::files;
 use std::fmt;
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-/// A pipe is kept in a temporary file, since a master's metadata may follow its samples.
-const PIPE_LIMIT_GB: u64 = 64;
+/// For a temporary copy of a pipe, or of a compressed file's samples.
+const COPY_LIMIT_GB: u64 = 64;
 
 /// A response of just the limit's length often starts with some silence.
 const LENGTH_ALLOWANCE: f32 = 1.01;
@@ -49,12 +50,53 @@ impl AudioReader {
             channels.resize(count, Vec::new());
         }
 
-        // Stems have no one path, and each names itself.
-        let in_file = |error: Error| {
-            if self.path == Path::new("") { error } else { error.in_file(&self.path) }
-        };
-        self.decoder.read(&mut channels[..count]).map_err(in_file)?;
+        self.decoder.read(&mut channels[..count]).map_err(|error| self.named(error))?;
         Ok(!channels[0].is_empty())
+    }
+
+    /// Goes to a frame. Returns false for a compressed file; see [`Self::make_seekable`].
+    pub fn seek(&mut self, frame: u64) -> Result<bool> {
+        self.decoder.seek(frame).map_err(|error| self.named(error))
+    }
+
+    /// Decodes a compressed file into a temporary one, in which every frame can be found exactly.
+    /// Call it before reading.
+    pub fn make_seekable(&mut self) -> Result<()> {
+        if self.seek(0)? {
+            return Ok(());
+        }
+
+        let mut copy = BufWriter::new(tempfile::tempfile()?);
+        let (mut block, mut copied_bytes) = (Vec::new(), 0);
+        while self.read(&mut block)? {
+            for frame in 0..block[0].len() {
+                for channel in &block {
+                    copy.write_all(&channel[frame].to_le_bytes())?;
+                }
+            }
+            copied_bytes += (block.len() * size_of_val(&block[0][..])) as u64;
+            if copied_bytes >= COPY_LIMIT_GB << 30 {
+                let message = format!("decoded, it is larger than the limit of {COPY_LIMIT_GB} GB");
+                return Err(self.named(Error::new(ErrorKind::LimitExceeded, message)));
+            }
+        }
+
+        let file = copy.into_inner().map_err(|error| error.into_error())?;
+        let floats = Encoding {
+            sample_bytes: 4,
+            is_float: true,
+            is_big_endian: false,
+            is_8_bit_unsigned: false,
+        };
+        let shape = AudioInfo { channel_count: self.info.channel_count, ..AudioInfo::default() };
+        let opened = pcm::open(file, shape, floats, DataRegion { start: 0, stated_bytes: None })?;
+        (self.decoder, self.info.frame_count) = (opened.decoder, opened.info.frame_count);
+        Ok(())
+    }
+
+    /// Stems have no one path, and each names itself.
+    fn named(&self, error: Error) -> Error {
+        if self.path == Path::new("") { error } else { error.in_file(&self.path) }
     }
 
     /// The whole of a file that holds an impulse response, as one vector for each channel.
@@ -94,12 +136,13 @@ fn open_any(path: &Path) -> Result<OpenedAudio> {
     if file.metadata()?.is_file() { open_file(file, path) } else { open_pipe(file) }
 }
 
+/// A pipe is kept in a temporary file, since a master's metadata may follow its samples.
 fn open_pipe(mut pipe: impl Read) -> Result<OpenedAudio> {
     let (_, start) = read_signature(&mut pipe)?;
     let mut copy = tempfile::NamedTempFile::new()?;
-    let mut whole = start.as_slice().chain(pipe).take(PIPE_LIMIT_GB << 30);
-    if std::io::copy(&mut whole, &mut copy)? == PIPE_LIMIT_GB << 30 {
-        fail!(LimitExceeded, "the pipe holds more than the limit of {PIPE_LIMIT_GB} GB");
+    let mut whole = start.as_slice().chain(pipe).take(COPY_LIMIT_GB << 30);
+    if std::io::copy(&mut whole, &mut copy)? == COPY_LIMIT_GB << 30 {
+        fail!(LimitExceeded, "the pipe holds more than the limit of {COPY_LIMIT_GB} GB");
     }
     open_file(copy.reopen()?, copy.path())
 }

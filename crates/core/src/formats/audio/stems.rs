@@ -129,4 +129,14 @@ impl Decoder for StemDecoder {
         }
         Ok(())
     }
+
+    fn seek(&mut self, frame: u64) -> Result<bool> {
+        for Stem { reader, waiting } in &mut self.0 {
+            waiting.clear();
+            if !reader.seek(frame)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
 }
