@@ -1,14 +1,14 @@
 //! `auricle demo`: a synthesized 9.1.6 piece with three moving objects.
 
-use crate::console::say;
 use crate::pipe::is_pipe;
 use crate::progress::interruptible_bar;
 use crate::render_flags::RenderFlags;
 use anyhow::Result;
-use auricle::{Bed, ChannelOrder, Direction, Engine, Layout, Source, Speaker};
+use auricle::{Bed, ChannelOrder, Direction, Layout, Source, Speaker};
 use auricle_core::formats::audio::AudioInfo;
 use auricle_core::offline::bounce::bounce;
 use auricle_core::offline::programme::Programme;
+use crate::console::say;
 use std::f32::consts::TAU;
 use std::path::PathBuf;
 
@@ -139,10 +139,11 @@ impl Programme for Demo {
         true
     }
 
-    fn place(&mut self, engine: &mut Engine, time_s: f64) {
-        engine.set_bed(&self.bed);
-        for (input, object) in (self.bed.channel_count()..).zip(Object::ALL) {
-            engine.set_source(input, object.source_at(time_s as f32));
+    fn place(&mut self, time_s: f64, sources: &mut [Source]) {
+        let bed = (0..).map_while(|channel| Source::in_bed(&self.bed, channel));
+        let objects = Object::ALL.map(|object| object.source_at(time_s as f32));
+        for (slot, source) in sources.iter_mut().zip(bed.chain(objects)) {
+            *slot = source;
         }
     }
 

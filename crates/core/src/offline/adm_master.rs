@@ -1,20 +1,25 @@
 //! Plays an ADM master.
 
+use super::contents::speaker_of;
 use super::jump_lookahead::JumpLookahead;
 use super::object_size::{self, Decorrelator};
-use super::programme::Programme;
+use super::programme::{FileProgramme, Programme};
+use super::scene::{Path, Track};
 use super::speaker_bus::{SPEAKER_COUNT, SpeakerBus};
 use super::tracks::Tracks;
 use crate::dsp::kernels;
 use crate::error::Result;
 use crate::formats::adm::{Element, GainSpan, Gains, Master, Place, Role};
 use crate::formats::audio::AudioInfo;
-use crate::render::engine::Engine;
 use crate::render::source::{BinauralMode, Source};
+use crate::space::direction::Direction;
+use crate::space::downmix::DOWNMIX_SPEAKERS;
+use crate::space::speaker::Speaker;
+use std::sync::Arc;
 
 /// One speaker or object of the master.
 struct ElementPlayer {
-    element: Element,
+    element: Arc<Element>,
     /// `None` for an element that is always a point.
     decorrelator: Option<Decorrelator>,
     /// What the engine was last told.
@@ -86,7 +91,7 @@ impl ElementPlayer {
         }
     }
 
-    fn place(&mut self, engine: &mut Engine, first_input: usize, time_s: f64) {
+    fn place(&mut self, time_s: f64, sources: &mut [Source]) {
         let aim_s = self.lookahead.aim_s(time_s, |time_s| self.element.place_at(time_s).direction);
         let place = self.element.place_at(aim_s);
         if self.place == Some(place) {
@@ -94,7 +99,7 @@ impl ElementPlayer {
         }
         self.place = Some(place);
 
-        let source_at = |direction| match self.element.role {
+        let source_at = |direction: Direction| match self.element.role {
             Role::Lfe => Source::LFE,
             Role::Ambisonic(harmonic) => Source::ambisonic(harmonic),
             Role::Ear(ear) => Source::at_ear(ear),
@@ -102,12 +107,10 @@ impl ElementPlayer {
                 .with_head_lock(place.is_head_locked)
                 .with_binaural_mode(self.element.binaural_mode),
         };
-        engine.set_source(first_input, source_at(place.direction));
-        if self.decorrelator.is_some() {
-            for (input, direction) in (first_input + 1..).zip(object_size::outer_directions(place))
-            {
-                engine.set_source(input, source_at(direction));
-            }
+        let outer = self.decorrelator.as_ref().map(|_| object_size::outer_directions(place));
+        let directions = [place.direction].into_iter().chain(outer.into_iter().flatten());
+        for (source, direction) in sources.iter_mut().zip(directions) {
+            *source = source_at(direction);
         }
     }
 }
@@ -132,7 +135,7 @@ impl MasterPlayer {
             decorrelator: element.has_size().then(|| Decorrelator::new(rate_hz)),
             is_direct: element.is_ever_direct(),
             known_gains: [None; 2],
-            element,
+            element: Arc::new(element),
             place: None,
             lookahead: JumpLookahead::default(),
         };
@@ -181,17 +184,17 @@ impl Programme for MasterPlayer {
         self.players.iter().any(|player| player.is_direct && player.element.block_count() > 1)
     }
 
-    fn place(&mut self, engine: &mut Engine, time_s: f64) {
-        for (input, source) in
-            self.buses.iter().flat_map(SpeakerBus::sources).enumerate().filter(|_| time_s == 0.0)
-        {
-            engine.set_source(input, source);
+    fn place(&mut self, time_s: f64, sources: &mut [Source]) {
+        let (on_buses, mut unplaced) = sources.split_at_mut(SPEAKER_COUNT * self.buses.len());
+        for (speakers, bus) in on_buses.as_chunks_mut().0.iter_mut().zip(&self.buses) {
+            if speakers[0] == Source::OFF {
+                *speakers = bus.sources();
+            }
         }
 
-        let mut first_input = SPEAKER_COUNT * self.buses.len();
         for player in self.players.iter_mut().filter(|player| player.is_direct) {
-            player.place(engine, first_input, time_s);
-            first_input += player.input_count();
+            player
+                .place(time_s, unplaced.split_off_mut(..player.input_count()).unwrap_or_default());
         }
     }
 
@@ -240,5 +243,39 @@ impl Programme for MasterPlayer {
         }
         self.frames_done += length as u64;
         Ok(has_samples)
+    }
+}
+
+impl FileProgramme for MasterPlayer {
+    fn tracks(&mut self) -> &mut Tracks {
+        &mut self.tracks
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        self.frames_done = frame;
+        for player in &mut self.players {
+            (player.place, player.lookahead) = (None, JumpLookahead::default());
+        }
+        self.tracks.seek(frame)
+    }
+
+    fn speakers(&self) -> Vec<Option<Speaker>> {
+        let own_inputs = |player: &ElementPlayer| {
+            std::iter::repeat_n(speaker_of(&player.element), player.input_count())
+        };
+        let on_buses = self.buses.iter().flat_map(|_| DOWNMIX_SPEAKERS.map(Some));
+        on_buses.chain(self.players.iter().flat_map(own_inputs)).collect()
+    }
+
+    fn scene(&self) -> Vec<Track> {
+        let track = |ElementPlayer { element, .. }: &ElementPlayer| {
+            // All the channels of a bed have the bed's name.
+            let speaker = speaker_of(element);
+            let name = speaker.map_or(element.name.clone(), |speaker| {
+                format!("{}: {}", speaker.name(), element.name)
+            });
+            Track { name, channel: element.track, speaker, path: Path::Adm(element.clone()) }
+        };
+        self.players.iter().map(track).collect()
     }
 }

@@ -1,13 +1,14 @@
 //! Plays a bed, and objects that a table of positions places.
 
 use super::jump_lookahead::JumpLookahead;
-use super::programme::Programme;
+use super::programme::{FileProgramme, Programme};
+use super::scene::{Path, Track};
 use super::tracks::Tracks;
 use crate::error::{Result, fail};
 use crate::formats::audio::AudioInfo;
 use crate::formats::positions::{Keyframe, Trajectory};
-use crate::render::engine::Engine;
-use crate::render::source::Source;
+use crate::names::Named;
+use crate::render::source::{Kind, Source, parts};
 use crate::space::bed::Bed;
 use crate::space::direction::Direction;
 use crate::space::speaker::Speaker;
@@ -74,20 +75,53 @@ impl Programme for ChannelMix {
         self.objects.iter().any(|object| object.trajectory.is_moving())
     }
 
-    fn place(&mut self, engine: &mut Engine, time_s: f64) {
-        for (input, &source) in self.bed_sources.iter().enumerate() {
-            engine.set_source(input, source);
-        }
+    fn place(&mut self, time_s: f64, sources: &mut [Source]) {
+        let (bed, objects) = sources.split_at_mut(self.bed_sources.len());
+        bed.copy_from_slice(&self.bed_sources);
 
-        for (input, Object { trajectory, lookahead }) in
-            (self.bed_sources.len()..).zip(&mut self.objects)
+        for (source, Object { trajectory, lookahead }) in objects.iter_mut().zip(&mut self.objects)
         {
             let aim_s = lookahead.aim_s(time_s, |time_s| trajectory.at(time_s).direction());
-            engine.set_source(input, object_source(trajectory.at(aim_s)));
+            *source = object_source(trajectory.at(aim_s));
         }
     }
 
     fn read(&mut self, inputs: &mut Vec<Vec<f32>>) -> Result<bool> {
         self.tracks.read(inputs)
+    }
+}
+
+impl FileProgramme for ChannelMix {
+    fn tracks(&mut self) -> &mut Tracks {
+        &mut self.tracks
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        for object in &mut self.objects {
+            object.lookahead = JumpLookahead::default();
+        }
+        self.tracks.seek(frame)
+    }
+
+    fn speakers(&self) -> Vec<Option<Speaker>> {
+        (0..self.input_count()).map(|input| self.bed.speakers().get(input).copied()).collect()
+    }
+
+    fn scene(&self) -> Vec<Track> {
+        let track = |(channel, speaker): (usize, Option<Speaker>)| {
+            let (name, path) = match (channel.checked_sub(self.bed_sources.len()), speaker) {
+                (Some(object), _) => (
+                    format!("Object {}", object + 1),
+                    Path::Table(self.objects[object].trajectory.clone()),
+                ),
+                (None, None) => (format!("Ambisonic {}", channel + 1), Path::Nowhere),
+                (None, Some(speaker)) => match parts(self.bed_sources[channel]).kind {
+                    Kind::Point(direction) => (speaker.label().to_owned(), Path::Fixed(direction)),
+                    _ => (speaker.name().to_owned(), Path::Nowhere),
+                },
+            };
+            Track { name, channel, speaker, path }
+        };
+        self.speakers().into_iter().enumerate().map(track).collect()
     }
 }

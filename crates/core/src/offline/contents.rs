@@ -88,6 +88,12 @@ impl Contents {
     }
 }
 
+/// The speaker of 9.1.6 or 5.1 that an element of a master is.
+pub(super) fn speaker_of(element: &adm::Element) -> Option<Speaker> {
+    let bed = Bed::new(Layout::Surround916, ChannelOrder::Dolby, 0);
+    bed.speakers().iter().copied().find(|&speaker| feeds(element, speaker))
+}
+
 fn feeds(element: &adm::Element, speaker: Speaker) -> bool {
     let stands_there = |layout| {
         let usual = Bed::new(layout, ChannelOrder::Dolby, 0).direction(speaker);

@@ -1,16 +1,13 @@
 //! Opens a mix or an ADM master, and renders it.
 
-use super::adm_master::MasterPlayer;
 use super::bounce::{Progress, bounce};
-use super::channel_mix::ChannelMix;
-use super::contents::Contents;
+use super::open_mix::OpenMix;
 use super::options::{MixOptions, RenderOptions};
 use super::output::RenderReport;
 use super::programme::Programme;
-use super::tracks::Tracks;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::audio::AudioReader;
-use crate::formats::{files, positions};
+use crate::formats::files;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -37,27 +34,8 @@ impl FileRender {
         Self::from_reader(AudioReader::open_stems(paths)?, paths, options)
     }
 
-    fn from_reader(
-        mut reader: AudioReader,
-        paths: &[PathBuf],
-        options: &MixOptions,
-    ) -> Result<Self> {
-        let in_input = |error: Error| error.in_file(&paths[0]);
-        let trajectories =
-            options.positions.as_deref().map(positions::load).transpose()?.unwrap_or_default();
-        let contents =
-            Contents::of(&mut reader.info, options, trajectories.len()).map_err(in_input)?;
-        let warnings = std::mem::take(&mut reader.info.warnings);
-
-        let tracks = Tracks::new(reader, options, &contents).map_err(in_input)?;
-        let programme: Box<dyn Programme> = match contents {
-            Contents::Master(master) => Box::new(MasterPlayer::new(tracks, master)),
-            Contents::Bed(bed) => Box::new(
-                ChannelMix::new(tracks, bed, &options.moved_speakers, trajectories)
-                    .map_err(in_input)?,
-            ),
-        };
-
+    fn from_reader(reader: AudioReader, paths: &[PathBuf], options: &MixOptions) -> Result<Self> {
+        let OpenMix { programme, warnings, .. } = OpenMix::of(reader, &paths[0], options)?;
         let input_paths = paths.iter().chain(&options.positions).cloned().collect();
         Ok(Self { programme, input_paths, warnings })
     }

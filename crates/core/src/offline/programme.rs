@@ -1,8 +1,11 @@
 //! What a render plays.
 
+use super::scene::Track;
+use super::tracks::Tracks;
 use crate::error::Result;
 use crate::formats::audio::AudioInfo;
-use crate::render::engine::Engine;
+use crate::render::source::Source;
+use crate::space::speaker::Speaker;
 
 /// Audio, with the places of its channels over time.
 pub trait Programme: Send {
@@ -20,9 +23,24 @@ pub trait Programme: Send {
     /// Whether [`Programme::place`] must be called again after the start.
     fn is_moving(&self) -> bool;
 
-    /// Tells the engine where every input is at `time_s`.
-    fn place(&mut self, engine: &mut Engine, time_s: f64);
+    /// Puts each input where it is at `time_s`. `sources` comes as the last call left it.
+    fn place(&mut self, time_s: f64, sources: &mut [Source]);
 
     /// Replaces `inputs` with the next samples of every input. Returns false at the end.
     fn read(&mut self, inputs: &mut Vec<Vec<f32>>) -> Result<bool>;
+}
+
+/// A programme from a file, which a player can move about in and show.
+pub trait FileProgramme: Programme {
+    /// The file's channels.
+    fn tracks(&mut self) -> &mut Tracks;
+
+    /// Makes `frame` the next to be read. It needs a reader that can seek.
+    fn seek(&mut self, frame: u64) -> Result<()>;
+
+    /// For each input, the speaker that it is, if any.
+    fn speakers(&self) -> Vec<Option<Speaker>>;
+
+    /// What the channels hold.
+    fn scene(&self) -> Vec<Track>;
 }

@@ -23,7 +23,8 @@ use std::sync::Arc;
 /// The range of the gain on a room's reflections. At 1, the room is as designed or measured.
 pub const ROOM_AMOUNT: std::ops::RangeInclusive<f32> = 0.0..=2.0;
 
-const MAX_INPUTS: usize = 1024;
+/// The most inputs that an engine can have.
+pub const MAX_INPUTS: usize = 1024;
 
 /// Long enough to keep even a change of starter 60 dB clean.
 const UPDATE_FADE_SECONDS: f32 = 0.048;
@@ -139,8 +140,7 @@ impl Engine {
 
     /// How far smoothing trails a steady movement. Whoever knows a path can aim this far ahead.
     pub fn smoothing_lag_s(&self) -> f32 {
-        // Each of the two poles lags by `1 / rate - 1` blocks, and the ramp adds one.
-        self.timing.block_seconds() * (2.0 / self.glide_rate - 1.0)
+        self.timing.smoothing_lag_s()
     }
 
     /// How long the output goes on after the input has ended.

@@ -46,18 +46,40 @@ impl BinauralMode {
     }
 }
 
+/// The way that an input takes to the ears.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub enum Kind {
+    /// A speaker or an object.
     Point(Direction),
-    /// A channel in ACN order, with the gain that brings it to SN3D.
+    /// One channel of a sound field.
     Ambisonic {
+        /// In ACN order.
         channel: usize,
+        /// The gain that brings it to SN3D.
         to_sn3d: f32,
     },
+    /// To both ears, past the HRTFs.
     Lfe,
     /// Straight to one ear, through the headphone EQ alone.
     Ear(Ear),
+    /// Not heard.
     Off,
+}
+
+/// What a downmix needs to know of a source.
+#[derive(Debug, Clone, Copy)]
+pub struct SourceParts {
+    /// What it is.
+    pub kind: Kind,
+    /// From the centre of the head.
+    pub distance_m: f32,
+    /// Linear.
+    pub gain: f32,
+}
+
+/// Not a method, since those of [`Source`] are part of the library's interface.
+pub fn parts(Source { kind, distance_m, gain, .. }: Source) -> SourceParts {
+    SourceParts { kind, distance_m, gain }
 }
 
 /// What one of the engine's inputs is.

@@ -1,6 +1,7 @@
 //! The block and filter sizes that follow from the sample rate.
 
 use crate::dsp::convolver::Partitioning;
+use crate::dsp::glide;
 use crate::error::{Result, fail};
 use crate::formats::audio::SAMPLE_RATES_HZ;
 
@@ -37,6 +38,12 @@ impl Timing {
     /// The duration of one block.
     pub fn block_seconds(&self) -> f32 {
         self.partitioning.block_samples as f32 / self.sample_rate_hz
+    }
+
+    /// How far the engine's smoothing trails a steady movement.
+    pub fn smoothing_lag_s(&self) -> f32 {
+        // Each of the two poles lags by `1 / rate - 1` blocks, and the ramp adds one.
+        self.block_seconds() * (2.0 / glide::rate(self.block_seconds()) - 1.0)
     }
 
     /// The whole number of blocks nearest to a duration, and at least four.

@@ -233,6 +233,16 @@ impl Element {
         }
     }
 
+    /// How far from the middle of the room it is at a time: 0 there, and 1 at a wall or the ceiling.
+    pub fn reach_at(&self, time_s: f64) -> f32 {
+        let index = self.block_index_at(time_s);
+        let Transition { from, progress } = self.transition(index, time_s);
+        let (Some(from), Some(to)) = (from.panning.point, self.blocks[index].panning.point) else {
+            return 1.0;
+        };
+        Vector3::from(from).lerp(&to.into(), progress).amax()
+    }
+
     /// Where it is at a time. Between blocks, where it is silent, this is already the next place.
     pub fn place_at(&self, time_s: f64) -> Place {
         let index = self.block_index_at(time_s);

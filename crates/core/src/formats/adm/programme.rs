@@ -38,6 +38,8 @@ pub struct Master {
     pub ignored: BTreeSet<String>,
     /// What else the user should know, a sentence each.
     pub warnings: Vec<String>,
+    /// Of all its programmes, whichever is rendered.
+    pub programme_names: Vec<String>,
 }
 
 /// Reads the `axml` and `chna` chunks. `None` for a file whose metadata describes no audio, as in
@@ -158,7 +160,12 @@ impl<'a> MasterBuilder<'a> {
             ignored.insert("complementary objects".to_owned());
         }
 
-        let master = Master { elements: Vec::new(), ignored, warnings: Vec::new() };
+        let master = Master {
+            elements: Vec::new(),
+            ignored,
+            warnings: Vec::new(),
+            programme_names: Vec::new(),
+        };
         Self { document, tracks, skipped_object_ids: complementary_ids, master }
     }
 
@@ -184,13 +191,10 @@ impl<'a> MasterBuilder<'a> {
         let name_of = |&(id, node): &(&'a String, &'a Node)| {
             node.attribute("audioProgrammeName").unwrap_or(id)
         };
-        let names: Vec<_> = (1..)
-            .zip(&programmes)
-            .take(MAX_LISTED)
-            .map(|(number, programme)| {
-                format!("{number} \"{}\"", text::excerpt(name_of(programme)))
-            })
-            .collect();
+        self.master.programme_names =
+            programmes.iter().map(|programme| text::excerpt(name_of(programme))).collect();
+        let listed = (1..).zip(&self.master.programme_names).take(MAX_LISTED);
+        let names: Vec<_> = listed.map(|(number, name)| format!("{number} \"{name}\"")).collect();
 
         let Some(wanted) = wanted.map(str::trim) else {
             if programmes.len() > 1 {
