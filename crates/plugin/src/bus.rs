@@ -28,6 +28,9 @@ pub struct HostBus {
     input_mask: AtomicU64,
     input_count: AtomicUsize,
     output_count: AtomicUsize,
+    /// Of a file that plays in place of the bus. Both are 0 where there is none.
+    programme_input_count: AtomicUsize,
+    programme_ambisonic_order: AtomicUsize,
     /// Whether a mask of all 64 bits means Ambisonics of the seventh order, as VST3 defines it.
     is_full_mask_ambisonic: AtomicBool,
     is_offline: AtomicBool,
@@ -40,6 +43,8 @@ impl HostBus {
             input_mask: AtomicU64::new(0),
             input_count: AtomicUsize::new(input_count),
             output_count: AtomicUsize::new(input_count),
+            programme_input_count: AtomicUsize::new(0),
+            programme_ambisonic_order: AtomicUsize::new(0),
             is_full_mask_ambisonic: AtomicBool::new(false),
             is_offline: AtomicBool::new(false),
             tail_samples: AtomicU32::new(0),
@@ -65,6 +70,21 @@ impl HostBus {
     /// At most [`MAX_INPUTS`].
     pub fn input_count(&self) -> usize {
         self.input_count.load(Relaxed).min(MAX_INPUTS)
+    }
+
+    /// For a file that plays in place of the bus, which must then have no channels.
+    pub fn set_programme(&self, input_count: usize, ambisonic_order: Option<usize>) {
+        self.programme_input_count.store(input_count, Relaxed);
+        self.programme_ambisonic_order.store(ambisonic_order.unwrap_or(0), Relaxed);
+    }
+
+    /// The bus's channels, or else the file's inputs, which can be many more.
+    pub(crate) fn source_count(&self) -> usize {
+        self.input_count().max(self.programme_input_count.load(Relaxed))
+    }
+
+    pub(crate) fn programme_ambisonic_order(&self) -> Option<usize> {
+        Some(self.programme_ambisonic_order.load(Relaxed)).filter(|&order| order > 0)
     }
 
     /// How many channels the host takes back.

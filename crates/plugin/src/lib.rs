@@ -24,6 +24,7 @@ pub mod placement;
 mod ports;
 pub mod problems;
 pub mod processor;
+mod programme_placement;
 pub mod request;
 pub mod room_params;
 pub mod saved_state;

@@ -4,6 +4,7 @@ use crate::instance::{Audibility, Instance};
 use crate::monitor::{Content, Monitor, Routing};
 use crate::object_state::{ObjectState, Placing};
 use crate::params::MAX_INPUTS;
+use crate::programme_placement::ProgrammePlacement;
 use crate::scales::checked_value;
 use crate::sync::lock;
 use auricle_core::dsp::gain_from_db;
@@ -31,6 +32,8 @@ struct Description {
 
 /// The audio thread's record of where every input is.
 pub(crate) struct Placement {
+    /// Has no inputs unless a file plays.
+    pub programme: ProgrammePlacement,
     bed: Option<Bed>,
     objects: [ObjectState; MAX_INPUTS],
     /// What the engine was last told of each input.
@@ -42,6 +45,7 @@ pub(crate) struct Placement {
 impl Placement {
     pub fn new(instance: &Instance) -> Self {
         Self {
+            programme: ProgrammePlacement::new(instance),
             bed: None,
             objects: *lock(&instance.inactive_objects),
             described: [None; MAX_INPUTS],
@@ -58,6 +62,7 @@ impl Placement {
     pub fn forget_engine(&mut self) {
         self.described.fill(None);
         self.described_downmix = None;
+        self.programme.forget_engine();
     }
 
     /// Tells the engine, the monitor section and the editor of every input that has changed.
@@ -71,8 +76,10 @@ impl Placement {
         let (downmix, is_pair) =
             (instance.params.monitor.downmix.value().0, instance.is_stereo_pair());
         if downmix != Downmix::Off || instance.params.tracker.adm_osc.value() {
-            self.place_downmix(instance, engine, &bed, downmix);
+            let has = |speaker| bed.speakers().contains(&speaker) || self.programme.has(speaker);
+            self.place_downmix(instance, engine, has(Speaker::Ls) && !has(Speaker::Lr), downmix);
         }
+        self.programme.update(instance, engine, monitor);
 
         for (channel, audibility) in instance.audibility(&bed).enumerate() {
             let object = channel.checked_sub(bed.channel_count());
@@ -117,7 +124,7 @@ impl Placement {
         &mut self,
         instance: &Instance,
         engine: &mut Engine,
-        bed: &Bed,
+        has_lone_surrounds: bool,
         downmix: Downmix,
     ) {
         let placings = DOWNMIX_SPEAKERS.map(|speaker| bed_placing(instance, Some(speaker)));
@@ -126,8 +133,6 @@ impl Placement {
         }
 
         // The surrounds of a 5.x bed stay where they are, even in a larger layout.
-        let has_lone_surrounds =
-            bed.speakers().contains(&Speaker::Ls) && !bed.speakers().contains(&Speaker::Lr);
         let standard = match downmix {
             Downmix::Off => Downmix::Surround714,
             _ if has_lone_surrounds => Downmix::Surround514,
@@ -142,7 +147,7 @@ impl Placement {
                     placing.elevation_deg,
                 )),
             };
-            engine.set_source(instance.bus.input_count() + index, source);
+            engine.set_source(instance.bus.source_count() + index, source);
         }
     }
 

@@ -21,10 +21,16 @@ pub enum Origin {
     Rate,
     /// The window.
     Editor,
+    /// The application's settings file, when it was read.
+    Recalling,
+    /// The same, when it was last written.
+    Saving,
     /// The head tracker's socket.
     HeadPort,
     /// The ADM-OSC socket.
     ObjectPort,
+    /// The application's MIDI port.
+    MidiPort,
 }
 
 #[derive(Debug)]

@@ -15,10 +15,12 @@ use crate::worker::{Job, Product, Worker};
 use auricle_core::dsp::{gain_from_db, peak};
 use auricle_core::error::{Error, ErrorKind, Result};
 use auricle_core::formats::audio::SAMPLE_RATES_HZ;
-use auricle_core::render::engine::Engine;
+use auricle_core::render::engine::{self, Engine};
+use auricle_core::render::source::Source;
 use auricle_core::space::downmix::DOWNMIX_SPEAKERS;
 use auricle_core::space::ears::{Ear, Ears};
 use auricle_core::space::orientation::{Orientation, rotation};
+use auricle_core::space::speaker::Speaker;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -36,6 +38,9 @@ pub struct Transport {
     /// Whether it records.
     pub is_recording: bool,
 }
+
+/// A file's inputs, and the frame of them at which a call starts.
+type ProgrammeSamples<'a> = (&'a [Vec<f32>], usize);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Health {
@@ -62,6 +67,8 @@ pub struct Processor {
     player: Player,
     /// One engine block, since the host's outputs are also its inputs.
     output: Ears<Vec<f32>>,
+    /// One engine block, for the inputs of a file that is paused.
+    silence: Vec<f32>,
     /// The head as the editor last drew it.
     shown_head: Orientation,
     playing: Edge<bool>,
@@ -108,6 +115,7 @@ impl Processor {
             ),
             player: Player::new(&instance.audition, sample_rate_hz),
             output: Ears::both(vec![0.0; engine.block_samples()]),
+            silence: vec![0.0; engine.block_samples()],
             shown_head: Orientation::default(),
             playing: Edge::new(false),
             passing_export: Edge::new(false),
@@ -172,6 +180,36 @@ impl Processor {
 
     /// Replaces the first two channels with the ears and silences the others, unless it is bypassed.
     pub fn process(&mut self, channels: &mut [&mut [f32]], transport: Transport) {
+        self.process_from::<{ MAX_INPUTS + DOWNMIX_SPEAKERS.len() }>(None, channels, transport);
+    }
+
+    /// Says what one of a file's inputs is, from the engine's next block on.
+    pub fn place_programme(&mut self, input: usize, source: Source, speaker: Option<Speaker>) {
+        self.placement.programme.set_source(input, source, speaker);
+    }
+
+    /// Renders a file in place of the bus: `inputs` from `first_frame` on, or silence if there are none.
+    pub fn process_programme(
+        &mut self,
+        inputs: &[Vec<f32>],
+        first_frame: usize,
+        ears: Ears<&mut [f32]>,
+    ) {
+        let programme = Some((inputs, first_frame));
+        self.process_from::<{ engine::MAX_INPUTS }>(
+            programme,
+            &mut [ears.left, ears.right],
+            Transport::default(),
+        );
+    }
+
+    /// `MOST_INPUTS` sizes a list on the stack, which a host's short blocks should not pay for.
+    fn process_from<const MOST_INPUTS: usize>(
+        &mut self,
+        programme: Option<ProgrammeSamples<'_>>,
+        channels: &mut [&mut [f32]],
+        transport: Transport,
+    ) {
         let length = channels.first().map_or(0, |channel| channel.len());
         let has_started = self.playing.rose(transport.is_playing);
         let may_be_bouncing =
@@ -182,7 +220,7 @@ impl Processor {
         if self.passing_export.rose(Monitor::is_passing_export(&self.instance)) {
             self.reset();
         }
-        self.render(channels, length);
+        self.render::<MOST_INPUTS>(programme, channels, length);
 
         if let [left, right, ..] = channels {
             self.meter(&Ears { left: &mut **left, right: &mut **right });
@@ -192,7 +230,12 @@ impl Processor {
     }
 
     /// Goes one engine block at a time, since changes fall on the engine's grid.
-    fn render(&mut self, channels: &mut [&mut [f32]], length: usize) {
+    fn render<const MOST_INPUTS: usize>(
+        &mut self,
+        programme: Option<ProgrammeSamples<'_>>,
+        channels: &mut [&mut [f32]],
+        length: usize,
+    ) {
         let (mut start, mut wanted) = (0, None);
         while start < length {
             if self.engine.samples_left_in_block() == self.engine.block_samples() {
@@ -203,17 +246,31 @@ impl Processor {
             }
 
             let end = length.min(start + self.engine.samples_left_in_block());
-            self.render_span(channels, start..end);
+            self.render_span::<MOST_INPUTS>(programme, channels, start..end);
             start = end;
         }
     }
 
-    fn render_span(&mut self, channels: &mut [&mut [f32]], span: Range<usize>) {
-        let Self { instance, engine, monitor, player, output, .. } = self;
-        let input_count = instance.bus.input_count();
-        let mut inputs: [&[f32]; MAX_INPUTS + DOWNMIX_SPEAKERS.len()] = [&[]; _];
-        for (input, channel) in inputs[..input_count].iter_mut().zip(&*channels) {
-            *input = &channel[span.clone()];
+    fn render_span<const MOST_INPUTS: usize>(
+        &mut self,
+        programme: Option<ProgrammeSamples<'_>>,
+        channels: &mut [&mut [f32]],
+        span: Range<usize>,
+    ) {
+        let Self { instance, engine, monitor, player, output, silence, .. } = self;
+        let input_count = instance.bus.source_count();
+        let mut inputs: [&[f32]; MOST_INPUTS] = [&[]; _];
+        if let Some((samples, first_frame)) = programme {
+            for (index, input) in inputs[..input_count].iter_mut().enumerate() {
+                *input = &samples
+                    .get(index)
+                    .map_or(&silence[..], |samples| &samples[first_frame + span.start..])
+                    [..span.len()];
+            }
+        } else {
+            for (input, channel) in inputs[..input_count].iter_mut().zip(&*channels) {
+                *input = &channel[span.clone()];
+            }
         }
 
         monitor.take_inputs(

@@ -30,7 +30,10 @@ impl Request {
             fit: params.fit.read(&HostValues),
             room: params.acoustics.choice(params.room.value().0, &HostValues),
             method: params.method.value().0,
-            ambisonic_order: instance.bed().ambisonic_order(),
+            ambisonic_order: instance
+                .bus
+                .programme_ambisonic_order()
+                .or_else(|| instance.bed().ambisonic_order()),
             settings_revision: params.settings.revision(),
             is_generic: instance.audition.is_generic.load(Relaxed),
             is_eq_on: params.monitor.headphone_eq.value(),

@@ -31,7 +31,7 @@ pub use routing::{Content, Routing};
 
 /// The bus's channels, and then the speakers of the downmix.
 pub fn engine_input_count(instance: &Instance) -> usize {
-    instance.bus.input_count() + DOWNMIX_SPEAKERS.len()
+    instance.bus.source_count() + DOWNMIX_SPEAKERS.len()
 }
 
 /// Only [`Monitor::new`] allocates. It works in spans, each within one block of the engine.
@@ -72,7 +72,7 @@ impl Monitor {
         sample_rate_hz: f32,
         is_always_bypassed: bool,
     ) -> Self {
-        let input_count = instance.bus.input_count();
+        let input_count = instance.bus.source_count();
         let matrix = |downmix, follows_mutes| {
             Matrix::new(downmix, follows_mutes, input_count, block_samples, sample_rate_hz)
         };
