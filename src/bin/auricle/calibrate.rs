@@ -1,7 +1,6 @@
 //! `auricle calibrate`: calibration from a terminal, or with another program as the listener.
 
-use crate::console::{say, say_aside};
-use crate::listener_flags::{ListenerFlags, is_preset_path, number};
+use crate::application;
 use crate::presets;
 use crate::trial_files::{SoundFiles, TrialFolder};
 use anyhow::{Result, bail};
@@ -10,13 +9,24 @@ use auricle_core::calibration::session::{Answer, Calibration, MAX_TRIALS, Start,
 use auricle_core::formats::{files, text};
 use auricle_core::listener::preset;
 use auricle_core::space::words::in_words;
+use auricle_flags::console::{say, say_aside};
+use auricle_flags::listener_flags::{ListenerFlags, is_preset_path, number};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+/// Stands for the output that is chosen in the application.
+const OWN_PLAYER: &str = "auricle";
+
 /// Tried in turn, until one plays.
-const PLAYERS: [&str; 5] =
-    ["afplay", "pw-play", "paplay", "aplay -q", "ffplay -nodisp -autoexit -loglevel error"];
+const PLAYERS: [&str; 6] = [
+    OWN_PLAYER,
+    "afplay",
+    "pw-play",
+    "paplay",
+    "aplay -q",
+    "ffplay -nodisp -autoexit -loglevel error",
+];
 
 const COMPARING: &str = "Put on headphones. A plays, then B. Which comes more nearly from the \
     direction that is named? The sounds are coloured on purpose: judge only their place.";
@@ -43,8 +53,8 @@ pub struct Arguments {
     /// Print each trial as a line of JSON, and read a, b or same; or AZIMUTH ELEVATION; or done
     #[arg(long)]
     script: bool,
-    /// The program that plays a WAV file [default: the first of afplay, pw-play, paplay, aplay and
-    /// ffplay that works]
+    /// The program that plays a WAV file; auricle is the application's output [default: the first of
+    /// auricle, afplay, pw-play, paplay, aplay and ffplay that works]
     #[arg(long, value_name = "COMMAND", conflicts_with = "script")]
     player: Option<String>,
     #[command(flatten)]
@@ -211,6 +221,10 @@ fn present(
 
 /// Returns whether the player ran and succeeded.
 fn play(player: &str, sound: &Path) -> bool {
+    if player == OWN_PLAYER {
+        return application::play_as_is(sound);
+    }
+
     let mut words = player.split_whitespace();
     let Some(program) = words.next() else { return false };
 

@@ -8,7 +8,7 @@ use auricle::{Bed, ChannelOrder, Direction, Layout, Source, Speaker};
 use auricle_core::formats::audio::AudioInfo;
 use auricle_core::offline::bounce::bounce;
 use auricle_core::offline::programme::Programme;
-use crate::console::say;
+use auricle_flags::console::say;
 use std::f32::consts::TAU;
 use std::path::PathBuf;
 

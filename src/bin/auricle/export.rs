@@ -1,11 +1,11 @@
 //! `auricle export`: writes a listener's fit in the forms that other programs load.
 
-use crate::console::say;
-use crate::listener_flags::ListenerFlags;
-use crate::room_flags::RoomFlags;
 use anyhow::{Result, bail};
 use auricle::{Layout, Setup};
 use auricle_core::offline::speaker_export::SpeakerExport;
+use auricle_flags::console::say;
+use auricle_flags::listener_flags::ListenerFlags;
+use auricle_flags::room_flags::RoomFlags;
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

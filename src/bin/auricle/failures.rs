@@ -1,8 +1,8 @@
 //! Keeps going through several files when one of them fails.
 
-use crate::console::say_aside;
 use anyhow::{Error, Result, ensure};
 use auricle::ErrorKind;
+use auricle_flags::console::say_aside;
 
 pub struct Failures {
     failed_count: usize,

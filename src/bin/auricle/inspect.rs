@@ -1,9 +1,7 @@
 //! `auricle inspect`: tells what kind of file it is given, and reports on it.
 
-use crate::console::say;
 use crate::failures::Failures;
 use crate::inspect_audio;
-use crate::listener_flags::{find_listener, is_preset_path};
 use crate::presets::describe;
 use crate::report::Report;
 use anyhow::{Result, bail};
@@ -14,6 +12,8 @@ use auricle_core::formats::audio::{self, AudioReader};
 use auricle_core::formats::{equalizer, files, mesh, positions, sofa, text};
 use auricle_core::hrtf::analysis::analyze;
 use auricle_core::listener::headphones::impulse_responses;
+use auricle_flags::console::say;
+use auricle_flags::listener_flags::{find_listener, is_preset_path};
 use serde_json::Value;
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -1,27 +1,26 @@
 //! The `auricle` command.
 
+mod application;
 mod calibrate;
-mod channel_list;
-mod console;
 mod demo;
 mod export;
 mod failures;
 mod inspect;
 mod inspect_audio;
 mod jobs;
-mod listener_flags;
 mod pipe;
 mod presets;
 mod progress;
 mod render;
 mod render_flags;
 mod report;
-mod room_flags;
 mod scan;
 mod train_scan;
 mod trial_files;
 
 use anyhow::Result;
+use auricle_flags::console;
+use auricle_flags::play_flags::PlayFlags;
 use clap::{CommandFactory, Parser};
 use std::io::Write;
 use std::path::PathBuf;
@@ -41,6 +40,8 @@ enum Command {
     Demo(demo::Arguments),
     /// Render a mix, its stems or an ADM master to binaural stereo
     Render(render::Arguments),
+    /// Play a mix, its stems or an ADM master on headphones, with head tracking
+    Play(PlayFlags),
     /// Save, list and show listener presets
     #[command(subcommand)]
     Listener(presets::Command),
@@ -62,8 +63,9 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-fn run(command: Command) -> Result<()> {
-    match command {
+fn run(command: Command) -> Result<ExitCode> {
+    let outcome = match command {
+        Command::Play(_) => return application::take_over(),
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         Command::Listener(command) => presets::run(command),
@@ -77,7 +79,8 @@ fn run(command: Command) -> Result<()> {
             clap_complete::generate(shell, &mut Command::command(), "auricle", &mut script);
             Ok(std::io::stdout().write_all(&script)?)
         }
-    }
+    };
+    outcome.map(|()| ExitCode::SUCCESS)
 }
 
 /// Clap's message without its usage block, on one line.
@@ -87,16 +90,6 @@ fn one_line(error: &clap::Error) -> String {
         !line.starts_with("Usage:") && !line.starts_with("For more information")
     });
     cause.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ").replace(" tip:", ";")
-}
-
-/// Panics inside file parsers are caught and reported as errors; their own report is noise.
-fn silence_contained_panics() {
-    let report_panic = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !auricle_core::error::is_panic_contained() {
-            report_panic(panic);
-        }
-    }));
 }
 
 fn parse() -> Result<Command, clap::Error> {
@@ -111,7 +104,7 @@ fn parse() -> Result<Command, clap::Error> {
 }
 
 fn main() -> ExitCode {
-    silence_contained_panics();
+    console::silence_contained_panics();
 
     let command = match parse() {
         Ok(command) => command,
@@ -123,7 +116,7 @@ fn main() -> ExitCode {
     };
 
     match run(command) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(code) => code,
         Err(error) => {
             console::say_aside(format_args!("error: {error}"));
             ExitCode::from(FAILURE_EXIT_CODE)

@@ -1,11 +1,11 @@
 //! `auricle listener`: saves, lists and shows presets.
 
-use crate::console::say;
-use crate::listener_flags::{ListenerFlags, find_listener, is_preset_path};
 use crate::report::Report;
 use anyhow::Result;
 use auricle::{Ears, Listener, Tuning};
 use auricle_core::listener::store::Store;
+use auricle_flags::console::say;
+use auricle_flags::listener_flags::{ListenerFlags, find_listener, is_preset_path};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]

@@ -1,13 +1,13 @@
 //! The flags that `render` and `demo` share: who listens, where, and how the result is written.
 
-use crate::console::{say, say_aside, warn};
-use crate::listener_flags::{ListenerFlags, number};
 use crate::pipe;
-use crate::room_flags::RoomFlags;
 use anyhow::{Result, bail};
 use auricle::{Method, Orientation, RenderOptions, RenderReport, SampleFormat, Setup};
 use auricle_core::formats::audio::is_foreign_audio;
 use auricle_core::formats::files::has_extension;
+use auricle_flags::console::{say, say_aside, warn};
+use auricle_flags::listener_flags::{ListenerFlags, number};
+use auricle_flags::room_flags::RoomFlags;
 use std::path::Path;
 
 #[derive(clap::Args)]

@@ -1,6 +1,6 @@
 //! What the command has found out about a file: rows for people, or an object for programs.
 
-use crate::console::say;
+use auricle_flags::console::say;
 use serde_json::{Map, Value};
 use std::fmt::Display;
 

@@ -1,7 +1,5 @@
 //! `auricle scan`: fits a listener to a 3D scan of their head.
 
-use crate::console::warn;
-use crate::listener_flags::{ListenerFlags, number};
 use crate::presets;
 use crate::report::Report;
 use anyhow::{Result, bail};
@@ -12,6 +10,8 @@ use auricle_core::hrtf::scan::head::{Head, Landmarks};
 use auricle_core::hrtf::scan::model::Errors;
 use auricle_core::hrtf::set::HrtfSet;
 use auricle_core::listener::scan_model::ScanModel;
+use auricle_flags::console::warn;
+use auricle_flags::listener_flags::{ListenerFlags, number};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]

@@ -1,6 +1,5 @@
 //! `auricle train-scan`: trains the model that `auricle scan` uses.
 
-use crate::console::{say, warn};
 use crate::scan::align;
 use anyhow::{Result, bail};
 use auricle::{Error, Listener, MeasuredSet};
@@ -8,6 +7,7 @@ use auricle_core::formats::{files, mesh};
 use auricle_core::hrtf::scan::model::{Errors, Training};
 use auricle_core::hrtf::set::HrtfSet;
 use auricle_core::listener::scan_model::ScanModel;
+use auricle_flags::console::{say, warn};
 use std::path::{Path, PathBuf};
 
 /// The part of a file's name before the first underscore, which says whose it is.

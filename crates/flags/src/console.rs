@@ -18,3 +18,13 @@ pub fn say_aside(line: impl Display) {
 pub fn warn(line: impl Display) {
     say_aside(format_args!("warning: {line}"));
 }
+
+/// Panics inside file parsers are caught and reported as errors; their own report is noise.
+pub fn silence_contained_panics() {
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !auricle_core::error::is_panic_contained() {
+            report_panic(panic);
+        }
+    }));
+}

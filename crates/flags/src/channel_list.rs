@@ -1,8 +1,8 @@
 //! Channels as `--mute` and `--solo` name them: by number, by range or by speaker.
 
 use anyhow::{Result, bail};
-use auricle::Speaker;
 use auricle_core::formats::audio::MAX_CHANNELS;
+use auricle_core::space::speaker::Speaker;
 use auricle_core::space::speaker_names;
 use std::ops::RangeInclusive;
 

@@ -3,14 +3,16 @@
 use crate::console::warn;
 use crate::listener_flags::number;
 use anyhow::{Context, Result, bail};
-use auricle::{Room, RoomShape, Setup};
 use auricle_core::formats::{files, text};
 use auricle_core::names::Named;
 use auricle_core::render::room::format::RoomFormat;
-use auricle_core::render::room::reference::STARTING_POINTS;
+use auricle_core::render::room::recipe::Room;
+use auricle_core::render::room::reference::{RoomShape, STARTING_POINTS};
 use auricle_core::render::room::room_file::{self, LoadedRoom};
+use auricle_core::render::setup::Setup;
 use std::path::{Path, PathBuf};
 
+/// A room, and what to change in it.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Room")]
 pub struct RoomFlags {
@@ -76,6 +78,11 @@ impl RoomFlags {
             || self.neutral_tone != 0.0
     }
 
+    /// Whether any of them says something.
+    pub fn is_given(&self) -> bool {
+        self.room.is_some() || self.asks_for_a_room()
+    }
+
     /// Fails if `output` is the room's file.
     pub fn check_output(&self, output: &Path) -> Result<()> {
         Ok(files::check_distinct(self.room(), output)?)
@@ -89,6 +96,7 @@ impl RoomFlags {
         Ok(self.room_amount / 100.0)
     }
 
+    /// Loads a measured room, if one is named.
     pub fn apply_to(&self, setup: &mut Setup) -> Result<()> {
         self.choose_room(setup)?;
         setup.neutral_tone = self.neutral_tone / 100.0;

@@ -2,15 +2,19 @@
 
 use crate::console::warn;
 use anyhow::{Context, Result, bail};
-use auricle::ErrorKind;
-use auricle::{Ears, HeadphoneEq, Listener, MeasuredSet, Scaling, Sex, Starter};
+use auricle_core::error::ErrorKind;
 use auricle_core::formats::{files, sofa, text};
-use auricle_core::hrtf::starter::is_parametric;
+use auricle_core::hrtf::starter::{Sex, Starter, is_parametric};
 use auricle_core::listener::headphone_profile::HeadphoneProfile;
 use auricle_core::listener::headphone_target::HeadphoneTarget;
+use auricle_core::listener::headphones::HeadphoneEq;
+use auricle_core::listener::measured::MeasuredSet;
+use auricle_core::listener::profile::{Listener, Scaling};
 use auricle_core::listener::store::Store;
+use auricle_core::space::ears::Ears;
 use std::path::{Path, PathBuf};
 
+/// A preset, and what to change in it.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Listener")]
 pub struct ListenerFlags {
@@ -162,9 +166,14 @@ impl ListenerFlags {
 
     /// The preset, or else the default listener, with the other flags applied.
     pub fn listener(&self) -> Result<Listener> {
+        self.listener_or(Listener::default())
+    }
+
+    /// The preset, or else `usual`, with the other flags applied.
+    pub fn listener_or(&self, usual: Listener) -> Result<Listener> {
         let preset = match &self.listener {
             Some(argument) => find_listener(argument)?,
-            None => Listener::default(),
+            None => usual,
         };
         self.applied_to(preset)
     }
