@@ -6,7 +6,7 @@ use crate::support::*;
 use auricle::Source;
 
 /// A master of one track, with these blocks in one object.
-fn master(samples: Vec<f32>, object_attributes: &str, blocks: &str) -> Vec<u8> {
+pub fn master(samples: Vec<f32>, object_attributes: &str, blocks: &str) -> Vec<u8> {
     let xml = format!(
         r#"<ebuCoreMain><audioFormatExtended><audioObject audioObjectID="AO_1001" {object_attributes}>
         <audioTrackUIDRef>ATU_0000000a</audioTrackUIDRef></audioObject>
@@ -16,7 +16,7 @@ fn master(samples: Vec<f32>, object_attributes: &str, blocks: &str) -> Vec<u8> {
     wav(&[samples], 48_000, 0, &[tracks, chunk(b"axml", xml.as_bytes())].concat())
 }
 
-fn block(start: &str, duration: &str, azimuth: f32, more: &str) -> String {
+pub fn block(start: &str, duration: &str, azimuth: f32, more: &str) -> String {
     format!(
         r#"<audioBlockFormat rtime="00:00:{start}" duration="00:00:{duration}"><position coordinate="azimuth">{azimuth}</position>
         <position coordinate="elevation">0</position>{more}</audioBlockFormat>"#

@@ -3,6 +3,7 @@
 
 mod adm;
 mod ambisonics;
+mod application_settings;
 mod audio_files;
 mod bad_parts;
 mod binaural_modes;
@@ -18,6 +19,7 @@ mod link;
 mod many_files;
 mod monitor;
 mod packaging;
+mod player;
 mod plugin;
 mod presets;
 mod recursive_engine;
