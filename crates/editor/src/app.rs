@@ -1,21 +1,23 @@
 //! One frame of the window: the bars, and the chosen tab between them.
 
-use crate::bars::{self, monitor::MonitorBar};
+use crate::bars::{self, monitor::MonitorBar, transport::TransportBar};
 use crate::controls::{Controls, ParamEdits};
 use crate::dropped_files;
 use crate::file_chooser::PathPrompt;
 use crate::keyboard::{self, KeyClaim};
 use crate::meters::MeterLevels;
+use crate::open_file;
 use crate::repaint::WATCH_PERIOD;
 use crate::session::Session;
 use crate::theme::{BACKGROUND, CARD, GAP};
 use crate::views::Views;
 use crate::window_state::{FileOutcome, WindowState};
-use auricle_core::error::Result;
+use auricle_core::error::{ErrorKind, Result, contained};
 use auricle_core::listener::store::Store;
 use auricle_core::render::room::recipe::Room;
 use auricle_plugin::choice::Choice;
 use auricle_plugin::instance::Instance;
+use auricle_plugin::problems::Origin;
 use egui::{CentralPanel, Frame, Margin, Panel, Ui};
 use nice_plug::prelude::ParamSetter;
 use std::path::PathBuf;
@@ -24,6 +26,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// A host that has processed no block for this long has stopped.
 const HOST_TIMEOUT_S: f64 = 1.0;
+
+const PANIC_MESSAGE: &str = "the editor met an internal error, and started afresh";
 
 /// Tells from the count of audio blocks whether the host is processing.
 struct HostActivity {
@@ -55,6 +59,7 @@ pub struct App {
     /// A file for the next frame to open.
     pub dropped_file: Option<PathBuf>,
     monitor_bar: MonitorBar,
+    transport_bar: TransportBar,
     meters: MeterLevels,
     host_activity: HostActivity,
 }
@@ -72,6 +77,7 @@ impl App {
             views: Views::default(),
             dropped_file: None,
             monitor_bar: MonitorBar::default(),
+            transport_bar: TransportBar::default(),
             meters: MeterLevels::default(),
             host_activity: HostActivity { block_count: 0, last_change_s: f64::NEG_INFINITY },
         }
@@ -86,10 +92,25 @@ impl App {
         }
     }
 
+    /// Like [`App::show`], but a panic only resets the window, and never reaches the host.
+    pub fn show_contained(&mut self, ui: &mut Ui, setter: &ParamSetter<'_>) {
+        let drawn = contained(ErrorKind::Internal, PANIC_MESSAGE, || {
+            self.show(ui, setter);
+            Ok(())
+        });
+
+        if let Err(error) = drawn {
+            let station = self.window.station.take();
+            *self = Self::new(self.instance.clone(), PathPrompt::SystemDialog, Store::of_user());
+            self.window.station = station;
+            self.instance.problems.set(Origin::Editor, [error]);
+        }
+    }
+
     /// Draws one frame, and acts on its input.
     pub fn show(&mut self, ui: &mut Ui, setter: &ParamSetter<'_>) {
         let now_s = ui.input(|input| input.time);
-        keyboard::drop_hosts_keys(ui);
+        let is_space_pressed = keyboard::take_space(ui);
         self.meters.update(ui, &self.instance.meters, now_s);
         self.host_activity.observe(self.instance.meters.blocks.load(Relaxed), now_s);
 
@@ -115,7 +136,13 @@ impl App {
             .frame(bar_frame(9))
             .show(ui, |ui| bars::tabs::show(ui, session, is_calibrating, &mut self.meters));
         Panel::top("monitor").frame(bar_frame(7)).show(ui, |ui| self.monitor_bar.show(ui, session));
-        if !is_calibrating {
+        if let Some(station) = session.window.station.clone() {
+            Panel::top("transport").frame(bar_frame(7)).show(ui, |ui| {
+                ui.add_enabled_ui(!is_calibrating, |ui| {
+                    self.transport_bar.show(ui, session, &station, is_space_pressed)
+                });
+            });
+        } else if !is_calibrating {
             bars::questions::show(ui, session);
         }
         Panel::bottom("status").frame(bar_frame(6)).show(ui, |ui| {
@@ -150,6 +177,7 @@ fn receive_file(outcome: FileOutcome, views: &mut Views, session: &mut Session<'
         }
         FileOutcome::Photo(picture) => views.photo.receive(picture),
         FileOutcome::Scan(scan) => views.scan.receive(*scan),
+        FileOutcome::Mix(path, player) => open_file::receive(path, player, session),
         FileOutcome::Written(path) => session.report(Ok(format!("Wrote {}.", path.display()))),
     }
 }

@@ -1,5 +1,6 @@
 //! What a file that is dropped on the window is taken for.
 
+use crate::open_file;
 use crate::picture::Picture;
 use crate::scan::Scan;
 use crate::session::Session;
@@ -7,7 +8,7 @@ use crate::views::{headphones, room};
 use crate::window_state::{FileOutcome, Tab};
 use auricle_core::error::{Error, ErrorKind, Result};
 use auricle_core::formats::files::has_extension;
-use auricle_core::formats::mesh;
+use auricle_core::formats::{audio, mesh};
 use auricle_core::listener::measured::MeasuredSet;
 use auricle_core::listener::profile::Listener;
 use std::path::{Path, PathBuf};
@@ -27,6 +28,9 @@ pub fn open(path: PathBuf, session: &mut Session<'_>) {
         Tab::Headphones if is(&headphones::EXTENSIONS) => (Tab::Headphones, headphones::read_eq),
         tab if is(&mesh::EXTENSIONS) && (tab == Tab::Scan || !is(&headphones::EXTENSIONS)) => {
             (Tab::Scan, |path| Scan::load(path).map(Box::new).map(FileOutcome::Scan))
+        }
+        _ if session.window.station.is_some() && is(&audio::EXTENSIONS) => {
+            (Tab::Mix, open_file::read)
         }
         _ if is(&["txt", "csv"]) => (Tab::Headphones, headphones::read_eq),
         _ if is(&["sofa"]) => {

@@ -1,6 +1,6 @@
 //! Which keys are the window's. All others go to the host, so that Space plays and Ctrl+S saves.
 
-use egui::{Event, Key, Ui};
+use egui::{Event, InputState, Key, Ui};
 use nice_plug_egui::KeyCapture;
 
 /// How much of the keyboard the window is using.
@@ -44,11 +44,15 @@ impl KeyClaim {
     }
 }
 
-/// Keeps Space, which the host gets, from also pressing whichever button has the focus.
-pub fn drop_hosts_keys(ui: &Ui) {
-    if !ui.ctx().text_edit_focused() {
-        ui.input_mut(|input| {
-            input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }))
+/// Whether Space, which plays and pauses, was pressed. It is kept from also pressing whichever button
+/// has the focus.
+pub fn take_space(ui: &Ui) -> bool {
+    let take = |input: &mut InputState| {
+        let is_pressed = input.events.iter().any(|event| {
+            matches!(event, Event::Key { key: Key::Space, pressed: true, repeat: false, .. })
         });
-    }
+        input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }));
+        is_pressed
+    };
+    !ui.ctx().text_edit_focused() && ui.input_mut(take)
 }

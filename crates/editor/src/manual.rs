@@ -11,7 +11,7 @@ macro_rules! embedded {
     ($include:ident: $($name:literal),+) => { [$(($name, $include!(concat!("../../../", $name)))),+] };
 }
 
-const PAGES: &[(&str, &str)] = &embedded!(include_str: "README.md", "docs/first-fit.md", "docs/plugin.md", "docs/monitoring.md", "docs/command.md", "docs/fitting.md", "docs/calibration.md", "docs/rooms.md", "docs/exports.md", "docs/headphones.md", "docs/head-tracking.md", "docs/parametric.md", "docs/scans.md", "docs/iir-engine.md", "docs/accuracy.md", "docs/performance.md", "docs/library.md", "docs/architecture.md");
+const PAGES: &[(&str, &str)] = &embedded!(include_str: "README.md", "docs/first-fit.md", "docs/plugin.md", "docs/application.md", "docs/monitoring.md", "docs/command.md", "docs/fitting.md", "docs/calibration.md", "docs/rooms.md", "docs/exports.md", "docs/headphones.md", "docs/head-tracking.md", "docs/parametric.md", "docs/scans.md", "docs/iir-engine.md", "docs/accuracy.md", "docs/performance.md", "docs/library.md", "docs/architecture.md");
 
 const STYLE: &str = "<!doctype html><meta charset=utf-8><title>Auricle</title><style>\
     body{max-width:52em;margin:2em auto;padding:0 1em;font:16px/1.5 sans-serif}\

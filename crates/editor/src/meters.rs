@@ -114,7 +114,7 @@ pub fn paint_scale(painter: &Painter, bar: Rect, lowest_db: f32, marks_db: &[i32
 /// An instant attack, and a release that is linear in decibels:
 ///
 /// `level = max(level - elapsed * fall / range, 1 + 20 log10(peak) / range)`
-fn next_level(level: f32, peak: f32, elapsed_s: f32) -> f32 {
+pub fn next_level(level: f32, peak: f32, elapsed_s: f32) -> f32 {
     let fallen = level - FALL_DB_PER_S / RANGE_DB * elapsed_s;
     let peak_level = 1.0 + 20.0 * peak.log10() / RANGE_DB;
     fallen.max(peak_level).clamp(0.0, 1.0)

@@ -140,6 +140,7 @@ pub fn menu(
         let menu = ComboBox::from_id_salt(label)
             .width(ui.available_width())
             .height(560.0)
+            .truncate()
             .selected_text(names[current].as_ref());
 
         let mut chosen = current;

@@ -16,10 +16,15 @@ use auricle_core::listener::store::file_stem;
 use auricle_core::render::source::Source;
 use auricle_plugin::instance::Instance;
 use auricle_plugin::settings::Settings;
+use auricle_standalone::player::Player;
 use std::path::Path;
+use std::sync::Arc;
 
 const NOT_PROCESSING_WARNING: &str = "The host is not processing audio, so nothing can be heard. \
     Start playback, or arm or monitor this track.";
+
+const NO_OUTPUT_WARNING: &str =
+    "There is no output, so nothing can be heard. Choose one on the Audio tab.";
 
 /// How an attempt to save a preset ended.
 #[must_use]
@@ -197,6 +202,11 @@ impl Session<'_> {
         self.window.files.ask(FileRequest { title, extensions, save_name, work });
     }
 
+    /// The file that the application has open, if any.
+    pub fn player(&self) -> Option<Arc<Player>> {
+        self.window.station.as_ref()?.player()
+    }
+
     /// The rate for test sounds. `None` while the host is not processing, and none can be heard.
     pub fn sample_rate_hz(&self) -> Option<f32> {
         self.instance.audition.sample_rate_hz().filter(|_| self.is_host_processing)
@@ -214,7 +224,15 @@ impl Session<'_> {
     /// Says why nothing is heard, if the host is not processing.
     pub fn warn_if_silent(&self, ui: &mut egui::Ui) {
         if !self.is_host_processing {
-            alert(ui, WARM, NOT_PROCESSING_WARNING);
+            alert(
+                ui,
+                WARM,
+                if self.window.station.is_some() {
+                    NO_OUTPUT_WARNING
+                } else {
+                    NOT_PROCESSING_WARNING
+                },
+            );
         }
     }
 }

@@ -6,10 +6,8 @@ use crate::file_chooser::PathPrompt;
 use crate::repaint::FRAME_PERIOD;
 use crate::system_window::{Shared, Watcher};
 use crate::theme;
-use auricle_core::error::{ErrorKind, contained};
 use auricle_core::listener::store::Store;
 use auricle_plugin::instance::Instance;
-use auricle_plugin::problems::Origin;
 use auricle_plugin::sync::lock;
 use egui::{Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
@@ -24,9 +22,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// The size at which the window first opens.
 pub const DEFAULT_SIZE: Vec2 = vec2(1120.0, 740.0);
-const MIN_SIZE: Vec2 = vec2(1020.0, 640.0);
-
-const PANIC_MESSAGE: &str = "the editor met an internal error, and started afresh";
+pub const MIN_SIZE: Vec2 = vec2(1020.0, 640.0);
 
 /// The editor of one plugin instance, whether it is open or not.
 pub struct Window {
@@ -71,16 +67,12 @@ pub fn create(instance: Arc<Instance>) -> Option<EguiEditor<Window>> {
     )
 }
 
-fn preferred_zoom() -> f32 {
+pub fn preferred_zoom() -> f32 {
     let preferences = Store::of_user().and_then(|store| store.preferences()).unwrap_or_default();
     preferences
         .zoom_percent
         .filter(|percent| ZOOMS_PERCENT.contains(percent))
         .map_or(1.0, |percent| percent as f32 / 100.0)
-}
-
-fn new_app(instance: &Arc<Instance>) -> App {
-    App::new(instance.clone(), PathPrompt::SystemDialog, Store::of_user())
 }
 
 impl NiceEguiApp for Window {
@@ -108,7 +100,8 @@ impl NiceEguiApp for Window {
             }
         };
         let watcher = Watcher::start(frame, self.shared.clone(), on_news);
-        self.open = Some(OpenWindow { app: new_app(&self.instance), host, _watcher: watcher });
+        let app = App::new(self.instance.clone(), PathPrompt::SystemDialog, Store::of_user());
+        self.open = Some(OpenWindow { app, host, _watcher: watcher });
         Ok(())
     }
 
@@ -122,16 +115,7 @@ impl NiceEguiApp for Window {
         app.dropped_file = lock(&self.shared.dropped_file).take();
 
         ResizableWindow::new("window").min_size(MIN_SIZE).show(ui, |ui| {
-            // A panic must not reach the host.
-            let drawn = contained(ErrorKind::Internal, PANIC_MESSAGE, || {
-                app.show(ui, &host.param_setter());
-                Ok(())
-            });
-
-            if let Err(error) = drawn {
-                *app = new_app(&self.instance);
-                self.instance.problems.set(Origin::Editor, [error]);
-            }
+            app.show_contained(ui, &host.param_setter());
         });
 
         let claim = app.key_claim(ui);

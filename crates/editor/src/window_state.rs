@@ -12,7 +12,11 @@ use auricle_core::listener::measured::MeasuredSet;
 use auricle_core::listener::profile::Listener;
 use auricle_core::listener::store::Store;
 use auricle_core::render::room::measured::MeasuredRoom;
+use auricle_core::space::layout::{ChannelOrder, Layout};
+use auricle_standalone::player::Player;
+use auricle_standalone::station::Station;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// A page of the window. Four of them are inside the Ears tab.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,6 +37,21 @@ pub enum Tab {
     Headphones,
     /// Head trackers and external panners.
     Tracking,
+    /// The application's devices.
+    Audio,
+}
+
+/// The mix that was last asked for, and how it is to be read.
+#[derive(Clone)]
+pub struct ChosenMix {
+    /// The file, or one of its stems.
+    pub path: PathBuf,
+    /// `None` believes the file.
+    pub layout: Option<Layout>,
+    /// `None` believes the file.
+    pub order: Option<ChannelOrder>,
+    /// Of an ADM master, counted from 0.
+    pub programme: usize,
 }
 
 /// What came of a chosen file.
@@ -51,6 +70,8 @@ pub enum FileOutcome {
     Photo(Picture),
     /// A head scan to align.
     Scan(Box<Scan>),
+    /// A mix to play. One that cannot be read may only need another layout.
+    Mix(ChosenMix, Result<Arc<Player>>),
     /// An export was written to this path.
     Written(PathBuf),
 }
@@ -59,6 +80,10 @@ pub enum FileOutcome {
 pub struct WindowState {
     /// Whether an export of the speakers includes the headphone EQ.
     pub exports_headphone_eq: bool,
+    /// Only in the application.
+    pub station: Option<Arc<Station>>,
+    /// The mix that is open, or that could not be opened.
+    pub chosen_mix: Option<ChosenMix>,
     /// The tab on show.
     pub tab: Tab,
     /// For the status bar: the last thing that happened, or went wrong.
@@ -76,6 +101,8 @@ impl WindowState {
     pub fn new(path_prompt: PathPrompt, store: Result<Store>) -> Self {
         Self {
             exports_headphone_eq: false,
+            station: None,
+            chosen_mix: None,
             tab: Tab::Mix,
             message: None,
             files: FileChooser::new(path_prompt),

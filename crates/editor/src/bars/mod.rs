@@ -7,3 +7,4 @@ pub mod monitor;
 pub mod questions;
 
 pub mod status;
+pub mod transport;

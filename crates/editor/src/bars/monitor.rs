@@ -52,6 +52,9 @@ impl MonitorBar {
                     &monitor.bypass,
                     ALERT,
                 );
+                if session.window.station.is_some() {
+                    return;
+                }
                 of_width(ui, 196.0, |ui| {
                     crate::rows::narrow_labels(ui, |ui| {
                         session.controls.menu(ui, "On export", &monitor.on_export, ON_EXPORT_HELP)

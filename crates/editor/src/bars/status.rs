@@ -12,7 +12,9 @@ const LINK_HELP: &str = "Linked instances share their listener, headphones, room
 
 /// Draws the bar's contents in a horizontal layout.
 pub fn show(ui: &mut Ui, session: &mut Session<'_>) {
-    link(ui, session);
+    if session.window.station.is_none() {
+        link(ui, session);
+    }
 
     let listener = session.listener();
     let is_saved = is_among(&listener, session.window.presets.last_entries());
@@ -27,7 +29,7 @@ pub fn show(ui: &mut Ui, session: &mut Session<'_>) {
     );
     if !is_saved {
         ui.label(RichText::new("Unsaved changes").small().color(WARM))
-            .on_hover_text("The project keeps them, but no preset does");
+            .on_hover_text("They are kept here, but no preset has them");
     }
 
     ui.with_layout(Layout::right_to_left(Align::Min), |ui| message(ui, session));

@@ -11,13 +11,14 @@ use egui::{Align, Button, Key, Layout, Modifiers, OpenUrl, RichText, Ui};
 
 pub const ZOOMS_PERCENT: [u32; 6] = [75, 90, 100, 125, 150, 200];
 
-/// Each tab, with its name and its help.
-const TABS: [(Tab, &str, &str); 5] = [
+/// Each tab, with its name and its help. The last is only the application's.
+const TABS: [(Tab, &str, &str); 6] = [
     (Tab::Mix, "Mix", "Speakers, objects, downmix and levels"),
     (Tab::Room, "Room", "The room that the speakers stand in"),
     (Tab::Listener, "Ears", "Fit the sound to your ears"),
     (Tab::Headphones, "Headphones", "Correct the tone of your headphones"),
     (Tab::Tracking, "Tracking", "Head trackers and external panners"),
+    (Tab::Audio, "Audio", "Devices, channels and latency"),
 ];
 
 const EARS_PAGES: [(Tab, &str, &str); 4] = [
@@ -43,7 +44,8 @@ pub fn show(
         ui.add_space(10.0);
 
         let shown = if is_in_ears(session.window.tab) { Tab::Listener } else { session.window.tab };
-        ui.add_enabled_ui(!is_calibrating, |ui| tab_buttons(ui, session, &TABS, shown));
+        let tabs = &TABS[..TABS.len() - usize::from(session.window.station.is_none())];
+        ui.add_enabled_ui(!is_calibrating, |ui| tab_buttons(ui, session, tabs, shown));
 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.menu_button("Help", |ui| help_menu(ui, session));
@@ -67,6 +69,9 @@ fn tab_buttons(ui: &mut Ui, session: &mut Session<'_>, tabs: &[(Tab, &str, &str)
             session.window.tab = tab;
             session.window.presets.refresh();
             session.window.computer.refresh();
+            if let (Tab::Audio | Tab::Tracking, Some(station)) = (tab, &session.window.station) {
+                station.look_for_devices();
+            }
         }
     }
 }

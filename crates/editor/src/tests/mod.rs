@@ -1,5 +1,6 @@
 //! Each flow of the editor, end to end: real widgets, real parameters and the real audio path.
 
+mod application;
 mod calibration;
 mod headphones;
 mod host;

@@ -1,5 +1,6 @@
 //! The tabs: one file for each, or for each part of a large one.
 
+mod audio;
 pub mod calibration;
 pub mod headphones;
 mod listener;
@@ -63,6 +64,7 @@ impl Views {
             Tab::Photo => self.photo.show(ui, session),
             Tab::Scan => self.scan.show(ui, session),
             Tab::Headphones => self.headphones.show(ui, session),
+            Tab::Audio => audio::show(ui, session),
             Tab::Tracking => self.tracking.show(ui, session),
         }
     }

@@ -1,6 +1,6 @@
 //! The Tracking tab.
 
-use super::tracker_advice;
+use super::{audio, tracker_advice};
 use crate::repaint::WATCH_PERIOD;
 use crate::rows;
 use crate::session::Session;
@@ -81,6 +81,9 @@ impl TrackingView {
                 session.controls.menu(ui, "Dialect", &params.dialect, DIALECT_HELP);
             }
             Tracker::OpenTrack => port_field(ui, "Port", &params.opentrack_port, session),
+            Tracker::Midi if let Some(station) = &session.window.station => {
+                audio::midi_port(ui, station)
+            }
             Tracker::Midi => {
                 note(ui, "Route the tracker's MIDI input to this plugin.");
             }
@@ -104,7 +107,7 @@ impl TrackingView {
             return;
         }
         match status {
-            None => alert(ui, DIM, "Waiting for the host to start the plugin."),
+            None => alert(ui, DIM, "Waiting for the audio to start."),
             Some(Status::Waiting) => alert(ui, WARM, "Waiting for the tracker."),
             Some(Status::Lost) => alert(ui, ALERT, "Tracker lost. The last pose is held."),
             Some(Status::Receiving(None)) => alert(ui, ACCENT, "Receiving."),

@@ -122,7 +122,7 @@ impl ResultPage {
                 let outcome = session.save_preset(listener.clone(), &self.name);
                 decision = self.conclude(outcome, session);
             }
-            if button(ui, "Use without saving", "Only this project keeps it") {
+            if button(ui, "Use without saving", "It is kept here, but in no preset") {
                 session.set_listener(listener);
                 decision = Decision::Saved;
             }

@@ -25,7 +25,7 @@ fn mute_and_solo(
     controls.lit_switch(ui, ["S", &format!("Solo {name}"), "Solo"], solo, WARM);
 }
 
-fn tighten(ui: &mut Ui) {
+pub fn tighten(ui: &mut Ui) {
     ui.spacing_mut().item_spacing = vec2(3.0, 2.0);
     ui.spacing_mut().button_padding = vec2(5.0, 2.0);
     ui.spacing_mut().interact_size.y = 22.0;
@@ -95,10 +95,11 @@ pub fn show(
 }
 
 /// A channel's name, with its level along the bottom. Returns whether it was clicked.
-fn metered_button(ui: &mut Ui, name: &str, is_selected: bool, level: f32) -> bool {
+pub fn metered_button(ui: &mut Ui, name: &str, is_selected: bool, level: f32) -> bool {
     let button = Button::selectable(is_selected, (name, Atom::grow()))
+        .truncate()
         .min_size(vec2(ui.available_width() - SWITCHES_WIDTH, 22.0));
-    let response = ui.add(button).on_hover_text("Select it to set its place and level");
+    let response = ui.add(button).on_hover_text("Select it in the room");
 
     let meter = response.rect.shrink2(vec2(5.0, 0.0)).with_min_y(response.rect.bottom() - 2.0);
     ui.painter().rect_filled(meter.with_max_x(meter.left() + level * meter.width()), 1, ACCENT);

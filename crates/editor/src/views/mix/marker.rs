@@ -52,6 +52,17 @@ impl Marker {
         }
     }
 
+    /// Far ones come first, then objects over speakers, and the selected one above all.
+    pub fn sort(markers: &mut [Self], selected_channel: Option<usize>) {
+        let height = |marker: &Self| {
+            let is_selected = selected_channel == Some(marker.channel);
+            marker.place.nearness
+                + 3.0 * f32::from(marker.is_object())
+                + 9.0 * f32::from(is_selected)
+        };
+        markers.sort_by(|a, b| height(a).total_cmp(&height(b)));
+    }
+
     /// Objects are round and speakers square. Both glow with their level, which is from 0 to 1.
     pub fn paint(&self, painter: &Painter, level: f32, is_selected: bool) {
         let (colour, rounding) = if self.is_object() { (WARM, OBJECT_SIZE) } else { (ACCENT, 5.0) };

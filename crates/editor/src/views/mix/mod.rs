@@ -1,5 +1,6 @@
 //! The Mix tab.
 
+mod file;
 mod input;
 mod input_list;
 mod loudness;
@@ -16,21 +17,30 @@ use crate::window_state::Tab;
 use auricle_core::listener::profile::Listener;
 use auricle_core::space::bed::Bed;
 use auricle_core::space::speaker::Speaker;
+use auricle_standalone::player::Player;
 use egui::{Align, Layout, Ui};
+use file::FileLevels;
 use input::Input;
 use source_map::SourceMap;
 use speaker_check::SpeakerCheck;
+
+const COLUMN_WIDTHS: [f32; 3] = [236.0, REMAINING_WIDTH, 318.0];
 
 /// The state of the Mix tab.
 #[derive(Default)]
 pub struct MixView {
     map: SourceMap,
     speaker_check: SpeakerCheck,
+    file_levels: FileLevels,
 }
 
 impl MixView {
     /// Draws the inputs, the room, the settings and the meters.
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session<'_>, meters: &MeterLevels) {
+        if session.window.chosen_mix.is_some() {
+            return self.show_file(ui, session, meters);
+        }
+
         let bed = session.instance.bed();
         self.speaker_check.advance(ui, session, &bed);
 
@@ -41,7 +51,7 @@ impl MixView {
             levels[channel] = 1.0;
         }
 
-        let [mut left, mut middle, mut right] = columns(ui, [236.0, REMAINING_WIDTH, 318.0]);
+        let [mut left, mut middle, mut right] = columns(ui, COLUMN_WIDTHS);
         if input_list::has_groups(session, &bed) {
             card(&mut left, "", |ui| input_list::show_groups(ui, session, &bed));
         }
@@ -69,8 +79,36 @@ impl MixView {
         });
     }
 
+    fn show_file(&mut self, ui: &mut Ui, session: &mut Session<'_>, meters: &MeterLevels) {
+        self.speaker_check.stop(session);
+        let player = session.player();
+        let [mut left, mut middle, mut right] = columns(ui, COLUMN_WIDTHS);
+        if let Some(player) = &player {
+            let levels = self.file_levels.update(player, session.now_s);
+            card(&mut left, "Tracks", |ui| {
+                file::show_tracks(ui, player, levels, &mut self.map.selected_channel)
+            });
+            card(&mut middle, "", |ui| self.show_file_scene(ui, session, player));
+        }
+
+        scrolling(&mut right, |ui| {
+            card(ui, "File", |ui| file::show_settings(ui, session, player.as_deref()));
+            card(ui, "Loudness", |ui| loudness::show(ui, session, meters.reduction_db));
+        });
+    }
+
+    fn show_file_scene(&mut self, ui: &mut Ui, session: &Session<'_>, player: &Player) {
+        ui.horizontal(|ui| camera_buttons(ui, &mut self.map.camera));
+        let levels = self.file_levels.update(player, session.now_s);
+        file::show_scene(ui, session, player, levels, &mut self.map);
+    }
+
     /// The room alone, for the Room tab. `levels` has a meter level for each channel.
     pub fn show_speakers(&mut self, ui: &mut Ui, session: &mut Session<'_>, levels: &[f32]) {
+        if let Some(player) = session.player() {
+            return self.show_file_scene(ui, session, &player);
+        }
+
         let bed = session.instance.bed();
         self.toolbar(ui, session, &bed, false);
         self.map.show(ui, session, &bed, levels);
@@ -83,7 +121,6 @@ impl MixView {
 
     fn toolbar(&mut self, ui: &mut Ui, session: &mut Session<'_>, bed: &Bed, can_check: bool) {
         ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
             camera_buttons(ui, &mut self.map.camera);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if can_check {
@@ -145,6 +182,7 @@ fn offer_to_fit(ui: &mut Ui, session: &mut Session<'_>) {
 }
 
 fn camera_buttons(ui: &mut Ui, camera: &mut Camera) {
+    ui.spacing_mut().item_spacing.x = 2.0;
     ui.selectable_value(camera, Camera::TOP, "Top").on_hover_text("From above");
     ui.selectable_value(camera, Camera::BACK, "Back").on_hover_text("From behind you");
 

@@ -20,12 +20,11 @@ const DISTANCE_HELP: &str =
 const HEAD_LOCKED_HELP: &str =
     "It turns with you instead of staying in the room, as a click or talkback should.";
 const SPEAKER_OFFSET_HELP: &str = "From the speaker's standard place.";
-const LAYOUT_HELP: &str =
-    "What the first channels are. Any after them are objects. Auto asks the host.";
+const LAYOUT_HELP: &str = "What the first channels are. Any after them are objects. Auto goes by the track, or by the number of channels.";
 const ORDER_HELP: &str =
-    "The order of the speakers among the channels. Auto asks the host, and else uses Dolby's.";
-const LFE_GAIN_HELP: &str = "At 0 dB the LFE has its standard boost.";
-const DOWNMIX_HELP: &str =
+    "The order of the speakers among the channels. Auto goes by the track, and else uses Dolby's.";
+pub const LFE_GAIN_HELP: &str = "At 0 dB the LFE has its standard boost.";
+pub const DOWNMIX_HELP: &str =
     "Folds the mix into a smaller layout, which you hear on the virtual speakers.";
 const MODE_HELP: &str = "Off is plain stereo. Near, Mid and Far are distances in the room. The names are Dolby's, and the sound is Auricle's.";
 const PAIR_HELP: &str =
@@ -159,7 +158,7 @@ fn bed_in_use(ui: &mut Ui, instance: &Instance, bed: &Bed) {
     let track_channels = instance.bus.input_count();
     let Some(object_count) = track_channels.checked_sub(bed_channels) else {
         let warning =
-            format!("{name} needs {bed_channels} channels, and this track has {track_channels}.");
+            format!("{name} needs {bed_channels} channels, and there are {track_channels}.");
         alert(ui, WARM, warning);
         return;
     };

@@ -12,7 +12,7 @@ use auricle_core::space::direction::vector;
 use auricle_core::space::orientation::{Orientation, inverse, to_room};
 use auricle_core::space::words::in_words;
 use auricle_plugin::instance::Audibility;
-use egui::{Response, Sense, Ui, Vec2, vec2};
+use egui::{Painter, Rect, Response, Sense, Ui, Vec2, vec2};
 use nalgebra::Vector3;
 
 /// Objects at the very same place are laid out in rows of this many.
@@ -43,24 +43,10 @@ impl Default for SourceMap {
 impl SourceMap {
     /// Fills the space that is left. `levels` has a meter level from 0 to 1 for each channel.
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session<'_>, bed: &Bed, levels: &[f32]) {
-        let (area, background) = ui.allocate_exact_size(ui.available_size(), Sense::DRAG);
-        self.camera.orbit(background.drag_delta());
-        self.camera.pitch_deg = self.camera.pitch_deg.min(0.0);
-
-        let (view, head) =
-            (room_drawing::view(area, self.camera), session.instance.tracking.head());
+        let (area, view) = self.place_view(ui);
+        let head = session.instance.tracking.head();
         let markers = self.markers(session, bed, &view, head);
-        room_drawing::paint(ui.painter(), area, &view);
-        for marker in &markers {
-            room_drawing::paint_stand(
-                ui.painter(),
-                &view,
-                marker.point,
-                if marker.is_object() { WARM } else { ACCENT },
-            );
-        }
-        room_drawing::paint_stand(ui.painter(), &view, Vector3::zeros(), DIM);
-        view.paint_head(ui.painter(), head);
+        paint_room(ui.painter(), area, &view, &markers, head);
 
         for marker in markers {
             let Marker { channel, input, .. } = marker;
@@ -87,6 +73,14 @@ impl SourceMap {
                 ));
             });
         }
+    }
+
+    /// Takes the space that is left, where a drag turns the view.
+    pub fn place_view(&mut self, ui: &mut Ui) -> (Rect, Sphere) {
+        let (area, background) = ui.allocate_exact_size(ui.available_size(), Sense::DRAG);
+        self.camera.orbit(background.drag_delta());
+        self.camera.pitch_deg = self.camera.pitch_deg.min(0.0);
+        (area, room_drawing::view(area, self.camera))
     }
 
     /// The inputs that have a place, in the order in which to paint them.
@@ -116,14 +110,7 @@ impl SourceMap {
             session.instance.audibility(bed).enumerate().filter_map(marker).collect();
         spread_out_objects(&mut markers);
 
-        // Far ones first, then objects over speakers, and the selected one above all.
-        let height = |marker: &Marker| {
-            let is_selected = self.selected_channel == Some(marker.channel);
-            marker.place.nearness
-                + 3.0 * f32::from(marker.is_object())
-                + 9.0 * f32::from(is_selected)
-        };
-        markers.sort_by(|a, b| height(a).total_cmp(&height(b)));
+        Marker::sort(&mut markers, self.selected_channel);
         markers
     }
 
@@ -152,6 +139,27 @@ impl SourceMap {
         }
         response
     }
+}
+
+/// Everything but the markers themselves.
+pub fn paint_room(
+    painter: &Painter,
+    area: Rect,
+    view: &Sphere,
+    markers: &[Marker],
+    head: Orientation,
+) {
+    room_drawing::paint(painter, area, view);
+    for marker in markers {
+        room_drawing::paint_stand(
+            painter,
+            view,
+            marker.point,
+            if marker.is_object() { WARM } else { ACCENT },
+        );
+    }
+    room_drawing::paint_stand(painter, view, Vector3::zeros(), DIM);
+    view.paint_head(painter, head);
 }
 
 /// Every object starts straight ahead, where only the first could otherwise be seen or dragged.
