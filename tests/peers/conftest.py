@@ -1,4 +1,4 @@
-"""Checks against other people's software. They need `cargo xtask bundle auricle --release`."""
+"""Checks against other people's software. They need `cargo xtask package`."""
 
 import os
 import subprocess
