@@ -18,6 +18,8 @@ jobs:
       - run: rustup update stable
       - if: runner.os == 'macOS'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
+      - if: runner.os == 'Linux'
+        run: sudo apt-get update && sudo apt-get install -y libasound2-dev libjack-jackd2-dev
       - run: cargo xtask package
       - run: cargo test
       - uses: actions/upload-artifact@v4

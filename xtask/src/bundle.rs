@@ -20,6 +20,9 @@ pub const BUNDLES: [Bundle; 2] = [
     Bundle { name: "Auricle.clap", format: "CLAP" },
 ];
 
+/// The command, and the application.
+pub const PROGRAMS: [&str; 2] = ["auricle", "auricle-app"];
+
 /// Bundles the plugin's crate, and builds the command in the same run of Cargo.
 pub fn run_bundler(task: &str, cargo_flags: &[&str]) -> Result<()> {
     let arguments = [&[task, "auricle-host"], cargo_flags, &["--package", "auricle"]].concat();
@@ -32,22 +35,20 @@ pub fn build_release() -> Result<PathBuf> {
     Ok(target_folder().join("bundled"))
 }
 
-/// The same for a release. On macOS, both hold the code for Intel and for Apple silicon.
+/// The same for a release, with the application. On macOS, each holds the code for Intel and for Apple
+/// silicon.
 pub fn build_for_everyone() -> Result<PathBuf> {
-    if std::env::consts::OS != "macos" {
-        return build_release();
-    }
-    run_bundler("bundle-universal", &["--release"])?;
+    let is_universal = std::env::consts::OS == "macos";
+    let task = if is_universal { "bundle-universal" } else { "bundle" };
+    run_bundler(task, &["--release", "--package", "auricle-app"])?;
 
-    let commands = ["x86_64", "aarch64"]
-        .map(|processor| target_folder().join(format!("{processor}-apple-darwin/release/auricle")));
-    std::fs::create_dir_all(target_folder().join("release"))?;
-    output_of(
-        Command::new("lipo")
-            .arg("-create")
-            .args(commands)
-            .arg("-output")
-            .arg(target_folder().join("release/auricle")),
-    )?;
+    for program in PROGRAMS.iter().filter(|_| is_universal) {
+        let halves = ["x86_64", "aarch64"].map(|processor| {
+            target_folder().join(format!("{processor}-apple-darwin/release/{program}"))
+        });
+        let whole = target_folder().join("release").join(program);
+        std::fs::create_dir_all(target_folder().join("release"))?;
+        output_of(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(whole))?;
+    }
     Ok(target_folder().join("bundled"))
 }

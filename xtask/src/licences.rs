@@ -12,7 +12,15 @@ const LICENCE_NAMES: [&str; 3] = ["licen", "copying", "notice"];
 pub fn third_party() -> Result<String> {
     let tree = output_of(
         cargo()
-            .args(["tree", "--package", "auricle", "--package", "auricle-host"])
+            .args([
+                "tree",
+                "--package",
+                "auricle",
+                "--package",
+                "auricle-host",
+                "--package",
+                "auricle-app",
+            ])
             .args(["--edges", "normal", "--prefix", "none"]),
     )?;
     let tree = String::from_utf8(tree)?;

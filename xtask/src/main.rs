@@ -12,7 +12,7 @@ use system::cargo;
 const USAGE: &str = "usage: cargo xtask TASK
   install                    build the plugins and copy them to your plugin folders
   bundle auricle --release   build the plugins into target/bundled
-  package                    build an archive for users in target/package
+  package                    build an archive for users, with the application, in target/package
   fit-starters DIR [OUT]     fit the models in assets/, or in the folder OUT, to the listeners in DIR
   evaluate DIR               cross-validate that fit
   simulate DIR               run the calibration with the listeners in DIR";

@@ -1,6 +1,6 @@
 //! An archive with everything that a user needs.
 
-use crate::bundle::{self, BUNDLES};
+use crate::bundle::{self, BUNDLES, PROGRAMS};
 use crate::licences;
 use crate::system::{copy_tree, output_of, target_folder};
 use anyhow::Result;
@@ -51,9 +51,11 @@ fn gather_contents(bundled: &Path, folder: &Path) -> Result<()> {
         copy_tree(Path::new(file), &folder.join(file))?;
     }
 
-    let command_name = format!("auricle{EXE_SUFFIX}");
-    let command = folder.join(&command_name);
-    copy_tree(&target_folder().join("release").join(&command_name), &command)?;
+    for name in PROGRAMS.map(|program| format!("{program}{EXE_SUFFIX}")) {
+        copy_tree(&target_folder().join("release").join(&name), &folder.join(&name))?;
+    }
+
+    let command = folder.join(format!("auricle{EXE_SUFFIX}"));
     for (shell, file) in COMPLETIONS {
         let script = output_of(Command::new(&command).args(["completions", shell]))?;
         fs::write(completions.join(file), script)?;
