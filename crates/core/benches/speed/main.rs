@@ -1,23 +1,93 @@
-//! Auricle beside `sofar`'s `Renderer`, in one run and on the same SOFA file.
+//! Auricle beside OpenAL Soft, `sofar` and an earlier release, in one run.
 //!
-//! `cargo bench` uses the exported `general` starter; `AURICLE_BENCH_SOFA` names another file.
-//! Words after `--` choose sections, as in `cargo bench -- peer`.
+//! Both Auricle and `sofar` get the exported `general` starter; `AURICLE_BENCH_SOFA` names another file.
+//! Words after `--` choose sections, as in `cargo bench -- peers`.
 
 mod accuracy;
-mod renderers;
+mod api;
+mod earlier;
+mod openal;
+mod scene;
+mod sofar_peer;
 mod updates;
 
 use auricle_core::listener::measured::MeasuredSet;
 use auricle_core::listener::profile::Listener;
 use auricle_core::render::room::recipe::Room;
 use auricle_core::render::setup::{Method, Setup};
-use auricle_core::space::bed::Bed;
-use auricle_core::space::layout::{ChannelOrder, Layout};
-use renderers::{AuricleRenderer, Scene, SofarRenderer, cpu_percent};
+use earlier::EarlierRenderer;
+use openal::OpenAlRenderer;
+use scene::{AuricleRenderer, Renderer, Scene};
+use sofar_peer::SofarRenderer;
 use std::path::{Path, PathBuf};
 
+/// Each renderer is timed this many times.
+const TURNS: usize = 21;
+
+/// Each renderer's share of a core in percent: the median of turns that they take in rotation.
+fn cpu_percent<const N: usize>(mut renderers: [&mut dyn Renderer; N]) -> [f64; N] {
+    let turns = [(); TURNS].map(|()| renderers.each_mut().map(|renderer| renderer.take_turn()));
+    std::array::from_fn(|renderer| {
+        let mut percents = turns.map(|turn| turn[renderer]);
+        percents.sort_by(f64::total_cmp);
+        percents[TURNS / 2]
+    })
+}
+
+/// A peer that is missing takes no time.
+impl<T: Renderer> Renderer for Option<T> {
+    fn take_turn(&mut self) -> f64 {
+        self.as_mut().map_or(f64::NAN, T::take_turn)
+    }
+}
+
+fn in_room(room: Room) -> Setup {
+    let mut setup = Setup::default();
+    setup.room = room;
+    setup
+}
+
+/// Prints Auricle's cost, and how many times as much the others take.
+fn beside_fastest() {
+    let usual = Scene::default();
+    match OpenAlRenderer::new(usual) {
+        Some(peer) => println!("OpenAL: {}", peer.version()),
+        None => println!("OpenAL Soft is not installed, so it is skipped."),
+    }
+    if EarlierRenderer::new(usual).is_none() {
+        println!("AURICLE_BENCH_EARLIER is not set, so the earlier release is skipped.");
+    }
+
+    println!(
+        "\n| Scene | Block | Auricle | Earlier release | OpenAL Soft |\n|---|---|---|---|---|"
+    );
+    let in_studio =
+        Scene { sources: 16, has_bed: true, is_in_studio: true, is_head_turning: true, ..usual };
+    for (title, scene, blocks) in [
+        ("64 still sources", usual, &[32, 64, 128, 512][..]),
+        ("64 moving sources", Scene { moving: 64, ..usual }, &[32, 128, 512]),
+        ("9.1.6 in the studio, head turning", in_studio, &[32, 128, 512]),
+        ("1 still source", Scene { sources: 1, ..usual }, &[32, 128]),
+        ("2 still sources", Scene { sources: 2, ..usual }, &[128]),
+        ("2 moving sources", Scene { sources: 2, moving: 2, ..usual }, &[32, 128]),
+    ] {
+        for &block_samples in blocks {
+            let scene = Scene { block_samples, ..scene };
+            let [ours, peers @ ..] = cpu_percent([
+                &mut AuricleRenderer::new(&in_room(Room::Dry), scene),
+                &mut EarlierRenderer::new(scene),
+                &mut OpenAlRenderer::new(scene),
+            ]);
+            let [earlier, openal] = peers.map(|percent| {
+                if percent.is_nan() { String::new() } else { format!("{:.2}", percent / ours) }
+            });
+            println!("| {title} | {block_samples} | {ours:.3}% | {earlier} | {openal} |");
+        }
+    }
+}
+
 /// Prints the cost of both renderers in each scene.
-fn beside_peer(setup: &Setup, sofa: &Path) {
+fn beside_sofar(setup: &Setup, sofa: &Path) {
     println!("| Scene | Rate | Block | Auricle | sofar | Ratio |\n|---|---|---|---|---|---|");
     let usual = Scene::default();
     for (title, scene) in [
@@ -26,7 +96,7 @@ fn beside_peer(setup: &Setup, sofa: &Path) {
         ("64 moving", Scene { moving: 64, ..usual }),
         (
             "9.1.6, 48 moving objects, head turning",
-            Scene { moving: 48, is_head_turning: true, ..usual },
+            Scene { moving: 48, has_bed: true, is_head_turning: true, ..usual },
         ),
         ("64 static", Scene { block_samples: 32, ..usual }),
         ("64 static", Scene { block_samples: 37, ..usual }),
@@ -60,22 +130,13 @@ fn scaling(setup: &Setup) {
 }
 
 /// Prints what a room adds to the cost.
-fn rooms(dry: &Setup, sofa: &Path) {
-    let in_room = |room: Room| {
-        let mut setup = dry.clone();
-        setup.room = room;
-        setup
-    };
-
-    let tracked = Scene { sources: 16, is_head_turning: true, ..Scene::default() };
-    let [reference, studio, club, peer] = cpu_percent([
-        &mut AuricleRenderer::new(&in_room(Room::Reference), tracked),
-        &mut AuricleRenderer::new(&in_room(Room::Studio), tracked),
-        &mut AuricleRenderer::new(&in_room(Room::Club), tracked),
-        &mut SofarRenderer::new(sofa, Scene { moving: 16, is_head_turning: false, ..tracked }),
-    ]);
+fn rooms() {
+    let tracked = Scene { sources: 16, has_bed: true, is_head_turning: true, ..Scene::default() };
+    let [mut reference, mut studio, mut club] = [Room::Reference, Room::Studio, Room::Club]
+        .map(|room| AuricleRenderer::new(&in_room(room), tracked));
+    let [reference, studio, club] = cpu_percent([&mut reference, &mut studio, &mut club]);
     println!(
-        "16 sources, head turning: reference {reference:.2}%, studio {studio:.2}%, club {club:.2}%; sofar, 16 moving and dry: {peer:.2}%\n"
+        "9.1.6, head turning: reference {reference:.2}%, studio {studio:.2}%, club {club:.2}%\n"
     );
 
     println!("| Sources | The studio adds |\n|---|---|");
@@ -83,7 +144,7 @@ fn rooms(dry: &Setup, sofa: &Path) {
         let scene = Scene { sources, ..Scene::default() };
         let [with, without] = cpu_percent([
             &mut AuricleRenderer::new(&in_room(Room::Studio), scene),
-            &mut AuricleRenderer::new(dry, scene),
+            &mut AuricleRenderer::new(&in_room(Room::Dry), scene),
         ]);
         println!("| {sources} | {:.2}% |", with - without);
     }
@@ -99,13 +160,9 @@ fn engines() {
     });
 
     println!("| Block, 9.1.6 | FFT | IIR |\n|---|---|---|");
-    for block_samples in [16, 32, 64, 128, 512] {
-        let scene = Scene { sources: 16, block_samples, ..Scene::default() };
+    for block_samples in [4, 8, 16, 32, 64, 128, 512] {
+        let scene = Scene { sources: 16, has_bed: true, block_samples, ..Scene::default() };
         let [mut fft, mut iir] = [&fft, &iir].map(|setup| AuricleRenderer::new(setup, scene));
-        let bed = Bed::new(Layout::Surround916, ChannelOrder::Dolby, 16);
-        fft.engine.set_bed(&bed);
-        iir.engine.set_bed(&bed);
-
         let [fft, iir] = cpu_percent([&mut fft, &mut iir]);
         println!("| {block_samples} | {fft:.2}% | {iir:.2}% |");
     }
@@ -127,13 +184,14 @@ fn main() {
     let chosen: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let sections: [(&str, &dyn Fn()); _] = [
-        ("peer", &|| beside_peer(&setup, &sofa)),
+        ("peers", &beside_fastest),
+        ("sofar", &|| beside_sofar(&setup, &sofa)),
         ("shortening", &|| accuracy::shortening(&setup.listener)),
-        ("rooms", &|| rooms(&setup, &sofa)),
+        ("rooms", &rooms),
         ("iir", &engines),
         ("scaling", &|| scaling(&setup)),
         ("regeneration", &|| updates::regeneration(&setup)),
-        ("jitter", &|| updates::jitter(&setup)),
+        ("worst", &updates::worst_block),
     ];
 
     println!("Percentages are of one core. SOFA file: {}\n", sofa.file_name().unwrap().display());

@@ -1,11 +1,12 @@
 //! What a change of listener costs: on the worker, and on the audio thread.
 
-use crate::renderers::{AuricleRenderer, Renderer, Scene};
+use crate::scene::{AuricleRenderer, Scene};
 use auricle_core::listener::profile::Listener;
 use auricle_core::render::engine::Engine;
+use auricle_core::render::room::recipe::Room;
 use auricle_core::render::setup::{Method, Setup};
-use std::sync::mpsc::TryRecvError;
-use std::time::Instant;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
 fn median_ms(mut work: impl FnMut()) -> f64 {
     let mut times = [(); 15].map(|()| {
@@ -40,30 +41,39 @@ pub fn regeneration(setup: &Setup) {
     }
 }
 
-/// Plays 16 sources while another thread regenerates the filters without a pause.
-fn block_times_us(setup: &Setup) -> Vec<f64> {
-    let mut ours = AuricleRenderer::new(setup, Scene { sources: 16, ..Scene::default() });
-    let (sender, updates) = std::sync::mpsc::sync_channel(1);
-    let (mut designer, mut setup) = (ours.designer.take().unwrap(), setup.clone());
+const PACED_BLOCK_SAMPLES: usize = 64;
+const PACED_BLOCKS: u32 = 7500;
+
+/// More than the first two levels of cache hold, as the rest of a session would use.
+const EVICTING_BYTES: usize = 4 << 20;
+
+fn tracked_bed(block_samples: usize) -> Scene {
+    Scene { sources: 16, has_bed: true, is_head_turning: true, block_samples, ..Scene::default() }
+}
+
+fn automate(setup: &mut Setup, step: usize) {
+    setup.listener.head_width_mm = Some(120.0 + 0.37 * (step % 160) as f32);
+}
+
+/// Plays by the clock, while another thread regenerates the filters whenever the engine takes some.
+fn paced_times_us(setup: &Setup) -> Vec<f64> {
+    let (mut ours, mut designer) =
+        AuricleRenderer::with_designer(setup, tracked_bed(PACED_BLOCK_SAMPLES));
+    let ((sender, updates), mut setup) = (mpsc::sync_channel(0), setup.clone());
     let worker = std::thread::spawn(move || {
-        for step in 0.. {
-            setup.listener.head_width_mm = Some(120.0 + (step % 60) as f32);
-            if sender.send(designer.prepare(&setup).unwrap()).is_err() {
-                break;
-            }
-        }
+        (0..).try_for_each(|step| {
+            automate(&mut setup, step);
+            sender.send(designer.prepare(&setup).unwrap()).ok()
+        })
     });
 
-    let mut times_us = Vec::new();
-    while times_us.len() < 8000 {
-        // Sleeping would let the caches go cold before this one block, and no other.
-        let busy_wait = || loop {
-            match updates.try_recv() {
-                Err(TryRecvError::Empty) => {}
-                received => break received.unwrap(),
-            }
-        };
-        let update = ours.engine.is_ready_for_update().then(busy_wait);
+    let (mut other_memory, mut times_us, first) =
+        (vec![0u8; EVICTING_BYTES], Vec::new(), Instant::now());
+    let period = Duration::from_secs_f64(PACED_BLOCK_SAMPLES as f64 / 48e3);
+    for block in 0..PACED_BLOCKS {
+        std::thread::sleep((first + block * period).saturating_duration_since(Instant::now()));
+        std::hint::black_box(&mut other_memory).iter_mut().step_by(64).for_each(|byte| *byte ^= 1);
+        let update = ours.engine.is_ready_for_update().then(|| updates.try_recv().ok()).flatten();
 
         // Old filters are held until the clock has stopped, since the worker would free them.
         let start = Instant::now();
@@ -79,26 +89,20 @@ fn block_times_us(setup: &Setup) -> Vec<f64> {
     times_us
 }
 
-/// Prints how much slower than the mean the slowest blocks are, while filters keep changing.
-pub fn jitter(setup: &Setup) {
-    let runs = [(); 5].map(|()| block_times_us(setup));
-    // Every run does the same work in the same block, so only the system's interruptions differ.
-    let medians = (0..runs[0].len()).map(|block| {
-        let mut times_us = runs.each_ref().map(|run| run[block]);
-        times_us.sort_by(f64::total_cmp);
-        times_us[times_us.len() / 2]
-    });
+/// Prints how long the slowest blocks take in real time, with cold caches and changing filters.
+pub fn worst_block() {
     println!(
-        "| While Head Width is automated | Mean | 99.9th percentile | Ratio |\n|---|---|---|---|"
+        "| 9.1.6, head turning, Head Width automated | Mean | 99th percentile | 99.9th | Worst |\n|---|---|---|---|---|"
     );
-
-    for (title, mut times_us) in [
-        ("Every block of five runs", runs.concat()),
-        ("Each block's median over the five", medians.collect()),
-    ] {
+    for room in [Room::Dry, Room::Studio, Room::Reference] {
+        let mut setup = Setup::default();
+        setup.room = room;
+        let mut times_us = paced_times_us(&setup);
         times_us.sort_by(f64::total_cmp);
+
         let mean_us = times_us.iter().sum::<f64>() / times_us.len() as f64;
-        let worst_us = times_us[times_us.len() * 999 / 1000];
-        println!("| {title} | {mean_us:.1} µs | {worst_us:.1} µs | {:.1} |", worst_us / mean_us);
+        let [high, higher, worst] =
+            [990, 999, 1000].map(|per_mille| times_us[(times_us.len() - 1) * per_mille / 1000]);
+        println!("| {room:?} | {mean_us:.0} µs | {high:.0} µs | {higher:.0} µs | {worst:.0} µs |");
     }
 }
