@@ -1,5 +1,7 @@
 //! The filter that decorrelators are made of.
 
+use super::kernels::kernel;
+
 /// `H(z) = (z^-N - g) / (1 - g z^-N)`, after Schroeder 1962, "Natural sounding artificial
 /// reverberation".
 pub struct AllPass {
@@ -23,14 +25,16 @@ impl AllPass {
 
     /// [`Self::next`] for each sample, in place. Within one pass of the delay line no sample depends
     /// on another, so the inner loop runs in vectors.
-    pub fn process(&mut self, mut samples: &mut [f32]) {
+    #[inline(always)]
+    fn process(&mut self, mut samples: &mut [f32]) {
         while !samples.is_empty() {
             let line = &mut self.delay_line[self.position..];
             let (run, rest) = samples.split_at_mut(line.len().min(samples.len()));
             for (sample, slot) in run.iter_mut().zip(line) {
                 *sample = step(*sample, slot, self.feedback);
             }
-            self.position = (self.position + run.len()) % self.delay_line.len();
+            self.position += run.len();
+            self.position = if self.position == self.delay_line.len() { 0 } else { self.position };
             samples = rest;
         }
     }
@@ -41,6 +45,15 @@ impl AllPass {
         self.position =
             if self.position + 1 == self.delay_line.len() { 0 } else { self.position + 1 };
         output
+    }
+}
+
+kernel! {
+    /// Each filter in turn, in place.
+    pub fn process_in_series<'a>(_simd, filters: &'a mut [AllPass], samples: &'a mut [f32]) {
+        for filter in filters {
+            filter.process(samples);
+        }
     }
 }
 

@@ -47,9 +47,7 @@ impl Band {
 
     /// The digital filter, at rest. A frequency past Nyquist is held just below it.
     pub fn at_rate(self, sample_rate_hz: f32) -> Biquad {
-        // The bilinear transform, prewarped to be exact at the band's frequency f:
-        // s = (1 - z⁻¹) / (warp (1 + z⁻¹)), with warp = tan(π f / sample rate).
-        let warp = (TAU / 2.0 * f64::from(self.frequency_hz / sample_rate_hz).min(0.499)).tan();
+        let warp = self.warp(sample_rate_hz);
         let digital = |[constant, linear, square]: [f64; 3]| {
             let (constant, linear) = (constant * warp * warp, linear * warp);
             [constant + linear + square, 2.0 * (constant - square), constant - linear + square]
@@ -65,7 +63,13 @@ impl Band {
         }
     }
 
-    fn prototype(self) -> AnaloguePrototype {
+    /// The bilinear transform is prewarped to be exact at the band's frequency `f`:
+    /// `s = (1 - z⁻¹) / (warp (1 + z⁻¹))`, with `warp = tan(π f / sample rate)`.
+    pub(super) fn warp(self, sample_rate_hz: f32) -> f64 {
+        (TAU / 2.0 * f64::from(self.frequency_hz / sample_rate_hz).min(0.499)).tan()
+    }
+
+    pub(super) fn prototype(self) -> AnaloguePrototype {
         // The cookbook's √A, A and 1/Q.
         let quarter_gain = 10f64.powf(f64::from(self.gain_db) / 80.0);
         let half_gain = quarter_gain * quarter_gain;
@@ -88,9 +92,9 @@ impl Band {
 }
 
 /// Coefficients of 1, s and s², with |s| = 1 at the band's frequency.
-struct AnaloguePrototype {
-    numerator: [f64; 3],
-    denominator: [f64; 3],
+pub(super) struct AnaloguePrototype {
+    pub numerator: [f64; 3],
+    pub denominator: [f64; 3],
 }
 
 /// `(b0 + b1 z⁻¹ + b2 z⁻²) / (1 + a1 z⁻¹ + a2 z⁻²)`, in transposed direct form II.
@@ -106,18 +110,7 @@ pub struct Biquad {
 impl Biquad {
     /// Filters the samples in place.
     pub fn process(&mut self, samples: &mut [f32]) {
-        let ([b0, b1, b2], [_, a1, a2]) = (self.numerator, self.denominator);
-        let [mut first, mut second] = self.state;
-
-        for sample in samples {
-            let input = f64::from(*sample);
-            let output = b0 * input + first;
-            (first, second) = (b1 * input + second - a1 * output, b2 * input - a2 * output);
-            *sample = output as f32;
-        }
-
-        // Left to decay, the state would become denormal.
-        self.state = if first.abs() + second.abs() < 1e-20 { [0.0; 2] } else { [first, second] };
+        process_together(std::array::from_mut(self), samples);
     }
 
     /// Whether silence in would give silence out.
@@ -135,6 +128,37 @@ impl Biquad {
         let delay = Complex64::cis(-TAU * f64::from(cycles_per_sample));
         let power = |[c0, c1, c2]: [f64; 3]| (c0 + delay * (c1 + delay * c2)).norm_sqr();
         db_from_power((power(self.numerator) / power(self.denominator)) as f32)
+    }
+}
+
+/// Each filter in turn, in place.
+pub fn process_in_series(filters: &mut [Biquad], samples: &mut [f32]) {
+    let (fours, rest) = filters.as_chunks_mut::<4>();
+    let (pairs, rest) = rest.as_chunks_mut::<2>();
+    fours.iter_mut().for_each(|filters| process_together(filters, samples));
+    pairs.iter_mut().for_each(|filters| process_together(filters, samples));
+    rest.iter_mut().for_each(|filter| filter.process(samples));
+}
+
+/// A filter waits on its own last result, so several in one loop take little longer than one.
+fn process_together<const COUNT: usize>(filters: &mut [Biquad; COUNT], samples: &mut [f32]) {
+    let mut running = *filters;
+    for sample in samples {
+        let mut signal = f64::from(*sample);
+        for Biquad { numerator: [b0, b1, b2], denominator: [_, a1, a2], state: [first, second] } in
+            &mut running
+        {
+            let output = *b0 * signal + *first;
+            (*first, *second) =
+                (*b1 * signal + *second - *a1 * output, *b2 * signal - *a2 * output);
+            signal = output;
+        }
+        *sample = signal as f32;
+    }
+
+    // Left to decay, the state would become denormal.
+    for (filter, Biquad { state: [first, second], .. }) in filters.iter_mut().zip(running) {
+        filter.state = if first.abs() + second.abs() < 1e-20 { [0.0; 2] } else { [first, second] };
     }
 }
 

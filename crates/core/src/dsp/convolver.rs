@@ -5,12 +5,12 @@
 //! "Partitioned convolution algorithms for real-time auralization"). So each input is transformed
 //! once, and each ear is transformed back once, or up to three times while filters cross-fade.
 //!
-//! A block that is only partly there is transformed with zeros in place of the rest, and again when
-//! more of it arrives.
+//! A block that is only partly there is transformed with stale samples in place of the rest, which
+//! reach no output so far, and again when more of it arrives.
 
 use super::buffer::Buffer;
 use super::kernels;
-use super::split_fft::{SplitFft, spectrum_length};
+use super::split_fft::SplitFft;
 use crate::space::ears::{Ear, Ears};
 use pulp::Arch;
 
@@ -26,20 +26,15 @@ pub struct Partitioning {
 }
 
 impl Partitioning {
-    /// Floats in one split spectrum.
-    pub fn spectrum_length(&self) -> usize {
-        spectrum_length(self.fft_size)
-    }
-
     /// Floats in a filter: for each partition, the left ear's spectrum and then the right's.
     pub fn filter_length(&self) -> usize {
-        self.partitions * 2 * self.spectrum_length()
+        self.partitions * 2 * self.fft_size
     }
 
     /// Where one spectrum lies within a filter.
     pub fn part(&self, partition: usize, ear: Ear) -> std::ops::Range<usize> {
-        let start = (2 * partition + ear as usize) * self.spectrum_length();
-        start..start + self.spectrum_length()
+        let start = (2 * partition + ear as usize) * self.fft_size;
+        start..start + self.fft_size
     }
 
     /// The longest response that a filter can hold.
@@ -73,11 +68,11 @@ impl Partitioning {
 
     /// One ear of `filter` as an impulse response of [`Self::max_taps`] taps.
     pub fn response(&self, fft: &mut SplitFft, filter: &[f32], ear: Ear) -> Vec<f32> {
-        let mut response = vec![0.0; self.max_taps()];
+        let (mut response, scale) = (vec![0.0; self.max_taps()], fft.scale());
         for partition in 0..self.partitions {
             let taps = fft.inverse(&filter[self.part(partition, ear)]);
             for (sum, tap) in response[partition * self.block_samples..].iter_mut().zip(taps) {
-                *sum += tap / self.fft_size as f32;
+                *sum += scale * tap;
             }
         }
         response
@@ -105,16 +100,20 @@ impl Input {
         let slots = if partitioning.partitions > 1 { partitioning.partitions } else { 0 };
         Self {
             window: Buffer::new(partitioning.fft_size),
-            spectra: Buffer::new(slots * partitioning.spectrum_length()),
+            spectra: Buffer::new(slots * partitioning.fft_size),
             newest_slot: 0,
             ringing_blocks: 0,
             partitioning,
         }
     }
 
-    /// Stores samples at `offset` within the current block, and returns their peak.
+    /// Stores samples at `offset` within the current block, and returns their peak. An offset of 0
+    /// starts a new block, and only a silent input may miss one.
     #[inline]
     pub fn write(&mut self, arch: Arch, offset: usize, samples: &[f32]) -> f32 {
+        if offset == 0 {
+            self.next_block();
+        }
         if self.is_silent() && kernels::is_all_zero(arch, samples) {
             return 0.0;
         }
@@ -130,8 +129,15 @@ impl Input {
     }
 
     /// The current block. Only what has been written of it is valid.
+    #[inline]
     pub fn block(&self) -> &[f32] {
         &self.window[self.partitioning.overlap_samples()..]
+    }
+
+    /// The past that a filter reaches, and then the current block.
+    #[inline]
+    pub(super) fn window(&self) -> &[f32] {
+        &self.window
     }
 
     /// Whether it adds nothing through any filter, and so can be skipped.
@@ -142,7 +148,7 @@ impl Input {
 
     /// Slides the window on by one block.
     #[inline]
-    pub fn next_block(&mut self) {
+    fn next_block(&mut self) {
         match self.ringing_blocks {
             0 => {}
             1 => self.reset(),
@@ -153,6 +159,30 @@ impl Input {
                     0 => self.partitioning.partitions - 1,
                     slot => slot - 1,
                 };
+            }
+        }
+    }
+
+    /// For filters of several partitions: keeps the window's spectrum, and adds the products of all.
+    fn add_partitions(
+        &mut self,
+        arch: Arch,
+        fft: &mut SplitFft,
+        filters: &[&[f32]],
+        sums: &mut [f32],
+    ) {
+        let Partitioning { partitions, fft_size, .. } = self.partitioning;
+        fft.forward(&self.window, &mut self.spectra[self.newest_slot * fft_size..][..fft_size]);
+
+        for (sums, filter) in sums.chunks_exact_mut(2 * fft_size).zip(filters) {
+            let slots = (self.newest_slot..partitions).chain(0..self.newest_slot);
+            for (partition, slot) in slots.enumerate() {
+                kernels::multiply_add(
+                    arch,
+                    sums,
+                    &self.spectra[slot * fft_size..][..fft_size],
+                    &filter[2 * partition * fft_size..],
+                );
             }
         }
     }
@@ -179,24 +209,17 @@ pub enum Filtering<'a> {
 /// Which samples of the current block a call covers.
 pub type Span = std::ops::Range<usize>;
 
-/// The sum of the filtered inputs that fade alike.
-#[derive(Debug)]
-struct Bus {
-    /// The left ear's spectrum, then the right's.
-    spectra: Buffer,
-    is_used: bool,
-    start_gain: f32,
-    end_gain: f32,
-}
+/// The gain at the start and at the end of the block, for steady filters, for those fading out and
+/// for those fading in.
+const BUS_GAINS: [[f32; 2]; 3] = [[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]];
 
 /// Sums filtered inputs into the two ears.
 #[derive(Debug)]
 pub struct Mixer {
     fft: SplitFft,
-    /// The input in hand, when there is a single partition.
-    spectrum: Buffer,
-    /// For steady filters, for those fading out and for those fading in.
-    buses: [Bus; 3],
+    /// `[bus][ear][spectrum]`: the sums of the filtered inputs that fade alike.
+    sums: Buffer,
+    is_bus_used: [bool; 3],
     ramp: Buffer,
     partitioning: Partitioning,
     arch: Arch,
@@ -210,19 +233,10 @@ impl Mixer {
             *value = (index + 1) as f32 / partitioning.block_samples as f32;
         }
 
-        let bus = |start_gain: f32, end_gain: f32| Bus {
-            spectra: Buffer::new(2 * partitioning.spectrum_length()),
-            is_used: false,
-            start_gain,
-            end_gain,
-        };
-        // The transforms do not scale, so the buses' gains do.
-        let unity = 1.0 / partitioning.fft_size as f32;
-
         Self {
             fft: SplitFft::new(partitioning.fft_size),
-            spectrum: Buffer::new(partitioning.spectrum_length()),
-            buses: [bus(unity, unity), bus(unity, 0.0), bus(0.0, unity)],
+            sums: Buffer::new(BUS_GAINS.len() * 2 * partitioning.fft_size),
+            is_bus_used: [false; 3],
             ramp,
             partitioning,
             arch: kernels::detect(),
@@ -230,57 +244,53 @@ impl Mixer {
     }
 
     /// A value for each sample of a block, rising linearly to 1 at the last.
+    #[inline]
     pub fn ramp(&self) -> &[f32] {
         &self.ramp
     }
 
-    /// Adds an input whose current block is written up to the end of `span`.
-    pub fn add(&mut self, input: &mut Input, span: &Span, filtering: Filtering<'_>) {
-        let partitions = self.partitioning.partitions;
-        if matches!(filtering, Filtering::Muted) && partitions == 1 {
-            return;
-        }
-
-        let length = self.spectrum.len();
-        let window = &input.window[..self.partitioning.overlap_samples() + span.end];
-        // A spectrum that no later block needs stays out of the input's memory, and so in cache.
-        let spectra = if partitions > 1 { &mut input.spectra } else { &mut self.spectrum };
-        self.fft.forward(window, &mut spectra[input.newest_slot * length..][..length]);
-
-        let filter_of_each_bus = match filtering {
-            Filtering::Muted => [None; 3],
-            Filtering::Steady(filter) => [Some(filter), None, None],
-            Filtering::Changing(from, to) => [None, Some(from), Some(to)],
+    /// Adds an input, for as much of its current block as is written.
+    #[inline]
+    pub fn add(&mut self, input: &mut Input, filtering: Filtering<'_>) {
+        let (first_bus, filters): (usize, &[&[f32]]) = match filtering {
+            Filtering::Muted => (0, &[]),
+            Filtering::Steady(filter) => (0, &[filter]),
+            Filtering::Changing(from, to) => (1, &[from, to]),
         };
-        for (bus, filter) in self.buses.iter_mut().zip(filter_of_each_bus) {
-            let Some(filter) = filter else { continue };
-            bus.is_used = true;
+        let Partitioning { partitions, fft_size, .. } = self.partitioning;
+        self.is_bus_used[first_bus..][..filters.len()].fill(true);
+        let sums = &mut self.sums[first_bus * 2 * fft_size..][..filters.len() * 2 * fft_size];
 
-            let mut slot = input.newest_slot;
-            for partition in 0..partitions {
-                let spectrum = &spectra[slot * length..][..length];
-                let both_ears = &filter[2 * partition * length..];
-                kernels::multiply_add(self.arch, &mut bus.spectra, spectrum, both_ears);
-                slot = if slot + 1 == partitions { 0 } else { slot + 1 };
-            }
+        if partitions > 1 {
+            input.add_partitions(self.arch, &mut self.fft, filters, sums);
+        } else if !filters.is_empty() {
+            self.fft.add_products(&input.window, filters, sums);
         }
     }
 
     /// Adds the samples in `span` to `output`, which is as long as the span, and starts afresh.
     pub fn finish(&mut self, span: &Span, output: &mut Ears<&mut [f32]>) {
-        let length = self.spectrum.len();
+        let (size, scale) = (self.partitioning.fft_size, self.fft.scale());
         // Overlap-save: the samples ahead of the current block are aliased, and are dropped.
         let start = self.partitioning.overlap_samples() + span.start;
 
-        for bus in self.buses.iter_mut().filter(|bus| bus.is_used) {
-            let (ramp, gains) = (&self.ramp[span.clone()], [bus.start_gain, bus.end_gain]);
-            for ear in Ear::BOTH {
-                let signal = self.fft.inverse(&bus.spectra[ear as usize * length..][..length]);
-                kernels::add_ramped(self.arch, output[ear], &signal[start..], ramp, gains);
+        for (bus, gains) in BUS_GAINS.into_iter().enumerate() {
+            if !std::mem::take(&mut self.is_bus_used[bus]) {
+                continue;
             }
 
-            bus.spectra.fill(0.0);
-            bus.is_used = false;
+            let sums = &mut self.sums[bus * 2 * size..][..2 * size];
+            for ear in Ear::BOTH {
+                let signal = &self.fft.inverse(&sums[ear as usize * size..][..size])[start..];
+                kernels::add_ramped(
+                    self.arch,
+                    output[ear],
+                    signal,
+                    &self.ramp[span.clone()],
+                    gains.map(|gain| gain * scale),
+                );
+            }
+            sums.fill(0.0);
         }
     }
 }

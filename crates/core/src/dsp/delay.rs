@@ -2,7 +2,7 @@
 
 use super::buffer::Buffer;
 use super::kernels;
-use super::split_fft::{SplitFft, spectrum_length};
+use super::split_fft::SplitFft;
 use pulp::Arch;
 use std::f32::consts::PI;
 
@@ -38,7 +38,7 @@ pub struct SpectralDelay {
     whole_samples: Buffer,
     /// A spectrum for each step, from 0 to 1 sample inclusive.
     fractions: Buffer,
-    spectrum_length: usize,
+    fft_size: usize,
     max_delay_samples: f32,
     arch: Arch,
 }
@@ -46,11 +46,10 @@ pub struct SpectralDelay {
 impl SpectralDelay {
     /// Tabulates the delays. The largest must be less than `fft_size`.
     pub fn new(fft_size: usize, max_delay_samples: usize) -> Self {
-        let length = spectrum_length(fft_size);
         let mut fft = SplitFft::new(fft_size);
         let mut tabulate = |rows: usize, write_signal: &dyn Fn(usize, &mut [f32])| {
-            let mut spectra = Buffer::new(rows * length);
-            for (row, spectrum) in spectra.chunks_exact_mut(length).enumerate() {
+            let mut spectra = Buffer::new(rows * fft_size);
+            for (row, spectrum) in spectra.chunks_exact_mut(fft_size).enumerate() {
                 let mut signal = vec![0.0; fft_size];
                 write_signal(row, &mut signal);
                 fft.forward(&signal, spectrum);
@@ -61,27 +60,38 @@ impl SpectralDelay {
         let whole_samples = tabulate(max_delay_samples + 1, &|delay, signal| signal[delay] = 1.0);
         let fractions = tabulate(STEPS_PER_SAMPLE + 1, &|step, signal| {
             signal[..KERNEL_TAPS].copy_from_slice(&kernel(step as f32 / STEPS_PER_SAMPLE as f32));
+            // The taps ahead of the centre wrap round, and so change their sign.
+            signal[..LEAD_SAMPLES].iter_mut().for_each(|tap| *tap = -*tap);
             signal.rotate_left(LEAD_SAMPLES);
         });
 
         Self {
             whole_samples,
             fractions,
-            spectrum_length: length,
+            fft_size,
             max_delay_samples: max_delay_samples as f32,
             arch: kernels::detect(),
         }
     }
 
-    /// Delays one split spectrum in place. The delay is not negative, and is held at the largest.
-    pub fn apply(&self, spectrum: &mut [f32], delay_samples: f32) {
+    /// Writes the weighted sum of three spectra, delayed. The delay is not negative, and is held at the
+    /// largest.
+    pub fn blend(
+        &self,
+        spectrum: &mut [f32],
+        inputs: [&[f32]; 3],
+        weights: [f32; 3],
+        delay_samples: f32,
+    ) {
         let steps = delay_samples.min(self.max_delay_samples) * STEPS_PER_SAMPLE as f32;
         let step = steps as usize;
-        kernels::multiply_by_delay(
+        kernels::blend_delayed(
             self.arch,
             spectrum,
-            &self.whole_samples[step / STEPS_PER_SAMPLE * self.spectrum_length..],
-            &self.fractions[step % STEPS_PER_SAMPLE * self.spectrum_length..],
+            inputs,
+            weights,
+            &self.whole_samples[step / STEPS_PER_SAMPLE * self.fft_size..],
+            &self.fractions[step % STEPS_PER_SAMPLE * self.fft_size..],
             steps - step as f32,
         );
     }
@@ -90,17 +100,21 @@ impl SpectralDelay {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::fft::Fft;
     use realfft::num_complex::Complex32;
 
     #[test]
     fn the_phase_is_that_of_a_pure_delay_up_to_three_quarters_of_nyquist() {
         let delay = SpectralDelay::new(320, 48);
         for samples in [0.0, 0.5, 3.27, 31.99, 48.0] {
-            let mut spectrum = [[1.0; 168], [0.0; 168]].concat();
-            delay.apply(&mut spectrum, samples);
-            for bin in 0..120 {
-                let ideal = Complex32::cis(-2.0 * PI * samples * bin as f32 / 320.0);
-                let error = (Complex32::new(spectrum[bin], spectrum[168 + bin]) - ideal).norm();
+            let (mut fft, mut click, mut spectrum) = (SplitFft::new(320), [0.0; 320], [0.0; 320]);
+            fft.forward_delayed(&[fft.scale()], LEAD_SAMPLES, &mut click);
+            delay.blend(&mut spectrum, [&click; 3], [0.5, 0.3, 0.2], samples);
+            for (bin, actual) in
+                Fft::new(320).bins(fft.inverse(&spectrum))[..120].iter().enumerate()
+            {
+                let turns = (samples + LEAD_SAMPLES as f32) * bin as f32 / 320.0;
+                let error = (actual - Complex32::cis(-2.0 * PI * turns)).norm();
                 assert!(error < 0.015, "{samples} samples, bin {bin}: {error}");
             }
         }

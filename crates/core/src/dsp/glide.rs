@@ -39,25 +39,24 @@ impl<const N: usize> Glide<N> {
     }
 
     /// Takes one step at a [`rate`], and returns the values before and after it.
+    #[inline]
     pub fn step(&mut self, rate: f32) -> [[f32; N]; 2] {
         let before = self.value();
+        let [first, second] = &mut self.stages;
 
+        // With no branch, the values go through in vectors.
         let mut has_arrived = true;
-        for (index, target) in self.target.into_iter().enumerate() {
+        for ((first, second), &target) in first.iter_mut().zip(second).zip(&self.target) {
             // Each stage is y += rate (x - y).
-            let mut input = target;
-            for stage in &mut self.stages {
-                stage[index] += rate * (input - stage[index]);
-                input = stage[index];
-                has_arrived &= (target - input).abs() <= 1e-5 * target.abs().max(1.0);
-            }
+            *first += rate * (target - *first);
+            *second += rate * (*first - *second);
+            let larger = |a: f32, b: f32| if a > b { a } else { b };
+            let distance = larger((target - *first).abs(), (target - *second).abs());
+            has_arrived &= distance <= 1e-5 * larger(target.abs(), 1.0);
 
             // One value can reach zero while others keep moving; it must not turn denormal.
-            if self.stages.iter().all(|stage| (stage[index] - target).abs() < 1e-9) {
-                for stage in &mut self.stages {
-                    stage[index] = target;
-                }
-            }
+            *first = if distance < 1e-9 { target } else { *first };
+            *second = if distance < 1e-9 { target } else { *second };
         }
 
         if has_arrived {

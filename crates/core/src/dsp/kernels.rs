@@ -1,8 +1,9 @@
 //! The inner loops, dispatched at run time to AVX2 with FMA, NEON, or scalar code.
 //!
-//! A spectrum is its real parts followed by its imaginary parts, each padded to whole vectors.
+//! A spectrum is its real parts followed by its imaginary parts, each of whole rows.
 
-use pulp::{Arch, Simd};
+use super::vector::{Row, rows, rows_mut};
+use pulp::Arch;
 
 /// Samples outside this range of magnitudes count as silence. The floor keeps denormals out of
 /// every product; the ceiling keeps every sum finite.
@@ -10,8 +11,9 @@ const AUDIBLE: std::ops::RangeInclusive<f32> = 1e-15..=1e9;
 
 /// Declares a function whose body is compiled once for each instruction set.
 ///
-/// Callers pass an [`Arch`] as the first argument. The body gets that instruction set's [`Simd`]
-/// value in its place, of the type `S`. A body that ignores it is left to the compiler to vectorize.
+/// Callers pass an [`Arch`] as the first argument. The body gets that
+/// [`InstructionSet`](super::vector::InstructionSet) in its place, of the type `S`.
+/// A body that ignores it is left to the compiler to vectorize.
 macro_rules! kernel {
     (
         $(#[$meta:meta])*
@@ -22,16 +24,27 @@ macro_rules! kernel {
         $(#[$meta])*
         #[inline]
         $visibility fn $name<$a>(arch: pulp::Arch, $($argument: $type),+) $(-> $output)? {
-            struct Call<$a> { $($argument: $type),+ }
-            impl<$a> pulp::WithSimd for Call<$a> {
+            struct Call<$a, S> { set: S, $($argument: $type),+ }
+            impl<$a, S: $crate::dsp::vector::InstructionSet> pulp::WithSimd for Call<$a, S> {
                 type Output = kernel!(@output $($output)?);
                 #[inline(always)]
-                fn with_simd<S: pulp::Simd>(self, $simd: S) -> Self::Output {
-                    let Call { $($argument),+ } = self;
+                fn with_simd<Same: pulp::Simd>(self, _: Same) -> Self::Output {
+                    let Call { set: $simd, $($argument),+ } = self;
                     $body
                 }
             }
-            arch.dispatch(Call { $($argument),+ })
+
+            #[inline(never)]
+            fn scalar<$a>(call: Call<$a, pulp::Scalar>) $(-> $output)? {
+                pulp::Simd::vectorize(pulp::Scalar, call)
+            }
+            match arch {
+                #[cfg(target_arch = "x86_64")]
+                pulp::Arch::V3(set) => pulp::Simd::vectorize(set, Call { set, $($argument),+ }),
+                #[cfg(target_arch = "aarch64")]
+                pulp::Arch::Neon(set) => pulp::Simd::vectorize(set, Call { set, $($argument),+ }),
+                _ => scalar(Call { set: pulp::Scalar, $($argument),+ }),
+            }
         }
     };
     (@output) => { () };
@@ -39,63 +52,35 @@ macro_rules! kernel {
 }
 pub(crate) use kernel;
 
-/// A vector of real parts, and one of imaginary parts.
-type Complex<S> = (<S as Simd>::f32s, <S as Simd>::f32s);
-
-/// `N` consecutive runs of `count` vectors.
+/// `N` consecutive runs of `count` rows.
 #[inline(always)]
-fn runs<S: Simd, const N: usize>(floats: &[f32], count: usize) -> [&[S::f32s]; N] {
-    let vectors = S::as_simd_f32s(floats).0;
-    std::array::from_fn(|run| &vectors[run * count..][..count])
+pub(super) fn runs<const N: usize>(floats: &[f32], count: usize) -> [&[Row]; N] {
+    let mut runs = [&[][..]; N];
+    for (index, run) in runs.iter_mut().enumerate() {
+        *run = &rows(floats)[index * count..][..count];
+    }
+    runs
 }
 
-/// [`runs`], for writing.
+/// The real and the imaginary parts of the spectrum that `floats` starts with.
 #[inline(always)]
-fn runs_mut<S: Simd, const N: usize>(floats: &mut [f32], count: usize) -> [&mut [S::f32s]; N] {
-    let mut rest = S::as_mut_simd_f32s(floats).0;
-    std::array::from_fn(|_| {
-        let run;
-        (run, rest) = std::mem::take(&mut rest).split_at_mut(count);
-        run
-    })
-}
-
-/// Vectors in a spectrum's real parts, or in its imaginary parts.
-#[inline(always)]
-fn vectors_per_part<S: Simd>(spectrum: &[f32]) -> usize {
-    spectrum.len() / 2 / S::F32_LANES
-}
-
-/// `sum + a * b`
-#[inline(always)]
-fn product_added<S: Simd>(
-    simd: S,
-    (sum_re, sum_im): Complex<S>,
-    (a_re, a_im): Complex<S>,
-    (b_re, b_im): Complex<S>,
-) -> Complex<S> {
-    let re = simd.mul_add_e_f32s(a_re, b_re, sum_re);
-    let im = simd.mul_add_e_f32s(a_re, b_im, sum_im);
-    (simd.mul_add_e_f32s(simd.neg_f32s(a_im), b_im, re), simd.mul_add_e_f32s(a_im, b_re, im))
+pub(super) fn parts_mut(floats: &mut [f32], count: usize) -> [&mut [Row]; 2] {
+    let (re, rest) = rows_mut(floats).split_at_mut(count);
+    [re, &mut rest[..count]]
 }
 
 kernel! {
     /// `sums += input * filters`, for each spectrum of `sums`. `filters` holds at least as many.
     pub fn multiply_add<'a>(simd, sums: &'a mut [f32], input: &'a [f32], filters: &'a [f32]) {
-        let count = vectors_per_part::<S>(input);
-        let [input_re, input_im] = runs::<S, 2>(input, count);
+        let count = rows(input).len() / 2;
+        let [input_re, input_im] = runs(input, count);
 
         let (mut sums, mut filters) = (sums, filters);
         while let Some(sum) = sums.split_off_mut(..input.len()) {
-            let [sum_re, sum_im] = runs_mut::<S, 2>(sum, count);
-            let [filter_re, filter_im] = runs::<S, 2>(filters, count);
+            let ([sum_re, sum_im], [filter_re, filter_im]) = (parts_mut(sum, count), runs(filters, count));
             for i in 0..count {
-                (sum_re[i], sum_im[i]) = product_added(
-                    simd,
-                    (sum_re[i], sum_im[i]),
-                    (input_re[i], input_im[i]),
-                    (filter_re[i], filter_im[i]),
-                );
+                let (input, filter) = (simd.load_complex(&input_re[i], &input_im[i]), simd.load_complex(&filter_re[i], &filter_im[i]));
+                simd.load_complex(&sum_re[i], &sum_im[i]).plus_product(input, filter).store(&mut sum_re[i], &mut sum_im[i]);
             }
             filters = &filters[input.len()..];
         }
@@ -103,63 +88,45 @@ kernel! {
 }
 
 kernel! {
-    /// `output = Σ weights * rows`, for an output of whole vectors.
-    pub fn blend<'a>(simd, output: &'a mut [f32], rows: [&'a [f32]; 3], weights: [f32; 3]) {
-        let output = S::as_mut_simd_f32s(output).0;
-        let [a, b, c] = rows.map(|row| &S::as_simd_f32s(row).0[..output.len()]);
-        let weight_a = simd.splat_f32s(weights[0]);
-        let weight_b = simd.splat_f32s(weights[1]);
-        let weight_c = simd.splat_f32s(weights[2]);
+    /// `output = Σ weights * inputs`, for an output of whole rows.
+    pub fn blend<'a>(simd, output: &'a mut [f32], inputs: [&'a [f32]; 3], weights: [f32; 3]) {
+        let output = rows_mut(output);
+        let [[a], [b], [c]] = [runs(inputs[0], output.len()), runs(inputs[1], output.len()), runs(inputs[2], output.len())];
+        let weights = [simd.splat(weights[0]), simd.splat(weights[1]), simd.splat(weights[2])];
 
         for i in 0..output.len() {
-            let sum = simd.mul_add_e_f32s(weight_b, b[i], simd.mul_f32s(weight_a, a[i]));
-            output[i] = simd.mul_add_e_f32s(weight_c, c[i], sum);
+            let partial = (weights[0] * simd.load(&a[i])).plus_product(weights[1], simd.load(&b[i]));
+            output[i] = partial.plus_product(weights[2], simd.load(&c[i])).row();
         }
     }
 }
 
 kernel! {
-    /// `spectrum *= whole * (between[0] + share * (between[1] - between[0]))`
+    /// `spectrum = Σ weights * inputs`, times `whole * (between[0] + share * (between[1] - between[0]))`.
     ///
     /// `whole` starts with one spectrum, and `between` with two.
-    pub fn multiply_by_delay<'a>(
+    pub fn blend_delayed<'a>(
         simd,
         spectrum: &'a mut [f32],
+        inputs: [&'a [f32]; 3],
+        weights: [f32; 3],
         whole: &'a [f32],
         between: &'a [f32],
         share: f32,
     ) {
-        let count = vectors_per_part::<S>(spectrum);
-        let [re, im] = runs_mut::<S, 2>(spectrum, count);
-        let [whole_re, whole_im] = runs::<S, 2>(whole, count);
-        let [low_re, low_im, high_re, high_im] = runs::<S, 4>(between, count);
-        let share = simd.splat_f32s(share);
-        let zero = (simd.splat_f32s(0.0), simd.splat_f32s(0.0));
+        let count = rows(spectrum).len() / 2;
+        let [re, im] = parts_mut(spectrum, count);
+        let [[a_re, a_im], [b_re, b_im], [c_re, c_im]] = [runs(inputs[0], count), runs(inputs[1], count), runs(inputs[2], count)];
+        let ([whole_re, whole_im], [low_re, low_im, high_re, high_im]) = (runs(whole, count), runs(between, count));
+        let (weights, share) = ([simd.splat(weights[0]), simd.splat(weights[1]), simd.splat(weights[2])], simd.splat(share));
 
         for i in 0..count {
-            let fraction = (
-                simd.mul_add_e_f32s(share, simd.sub_f32s(high_re[i], low_re[i]), low_re[i]),
-                simd.mul_add_e_f32s(share, simd.sub_f32s(high_im[i], low_im[i]), low_im[i]),
-            );
-            let delay = product_added(simd, zero, fraction, (whole_re[i], whole_im[i]));
-            (re[i], im[i]) = product_added(simd, zero, (re[i], im[i]), delay);
-        }
-    }
-}
-
-kernel! {
-    /// `sum += Σ weights * rows`, for a sum of whole vectors.
-    pub fn add_blend<'a>(simd, sum: &'a mut [f32], rows: [&'a [f32]; 3], weights: [f32; 3]) {
-        let sum = S::as_mut_simd_f32s(sum).0;
-        let [a, b, c] = rows.map(|row| &S::as_simd_f32s(row).0[..sum.len()]);
-        let weight_a = simd.splat_f32s(weights[0]);
-        let weight_b = simd.splat_f32s(weights[1]);
-        let weight_c = simd.splat_f32s(weights[2]);
-
-        for i in 0..sum.len() {
-            let partial = simd.mul_add_e_f32s(weight_a, a[i], sum[i]);
-            let partial = simd.mul_add_e_f32s(weight_b, b[i], partial);
-            sum[i] = simd.mul_add_e_f32s(weight_c, c[i], partial);
+            let low = simd.load_complex(&low_re[i], &low_im[i]);
+            let fraction = low.plus_scaled(share, simd.load_complex(&high_re[i], &high_im[i]) - low);
+            let blended = simd.load_complex(&a_re[i], &a_im[i]).scaled(weights[0])
+                .plus_scaled(weights[1], simd.load_complex(&b_re[i], &b_im[i]))
+                .plus_scaled(weights[2], simd.load_complex(&c_re[i], &c_im[i]));
+            (blended * (fraction * simd.load_complex(&whole_re[i], &whole_im[i]))).store(&mut re[i], &mut im[i]);
         }
     }
 }
@@ -260,14 +227,18 @@ mod tests {
             let (mut sums, mut blended, mut delayed) = (a.clone(), a.clone(), a[..48].to_vec());
             multiply_add(arch, &mut sums, &b[..48], &c);
             blend(arch, &mut blended, [&a, &b, &c], [0.5, 0.3, 0.2]);
-            multiply_by_delay(arch, &mut delayed, &b[..48], &c, 0.25);
+            blend_delayed(arch, &mut delayed, [&a, &b, &c], [0.5, 0.3, 0.2], &b, &c, 0.25);
 
             for i in 0..24 {
                 let [a0, b0, c0, a1, c1] =
                     [bin(&a, 0, i), bin(&b, 0, i), bin(&c, 0, i), bin(&a, 1, i), bin(&c, 1, i)];
                 assert!((bin(&sums, 1, i) - (a1 + b0 * c1)).norm() < 1e-6);
                 assert!((bin(&blended, 0, i) - (0.5 * a0 + 0.3 * b0 + 0.2 * c0)).norm() < 1e-6);
-                assert!((bin(&delayed, 0, i) - a0 * b0 * (0.75 * c0 + 0.25 * c1)).norm() < 1e-6);
+                assert!(
+                    (bin(&delayed, 0, i) - bin(&blended, 0, i) * b0 * (0.75 * c0 + 0.25 * c1))
+                        .norm()
+                        < 1e-6
+                );
             }
         }
     }

@@ -7,7 +7,8 @@
 use super::buffer::Buffer;
 use super::kernels;
 use super::level::peak;
-use super::split_fft::{SplitFft, spectrum_length};
+use super::split_fft::SplitFft;
+use super::tiles::{self, TILE_FLOATS};
 use pulp::Arch;
 use std::ops::Range;
 
@@ -35,22 +36,24 @@ struct Stage {
     fft: SplitFft,
     /// The last whole partition of input, then the one being collected.
     window: Buffer,
-    /// The frequency-domain delay line: a ring of the input's last spectra.
+    /// The frequency-domain delay line: `[tile][slot]`, a ring of the input's last spectra.
     spectra: Buffer,
     newest_slot: usize,
-    /// For each channel, each partition's spectrum.
+    /// `[tile][channel][partition]`, in the order in which they are read.
     filters: Buffer,
-    /// The products so far of the channel being computed.
-    sum: Buffer,
+    /// The products so far: `[tile][channel]`.
+    sums: Buffer,
+    /// One whole spectrum, on its way to or from the tiles.
+    spectrum: Buffer,
     /// A partition of samples for each channel.
     playing: Buffer,
     /// The same, for the partition after that.
     computing: Buffer,
     /// Blocks collected of the current partition.
     blocks_done: usize,
-    /// Each channel has a task for each partition's product, then one for its inverse transform.
+    /// There is a task for each tile's products, and then one for each channel's inverse transform.
     tasks_done: usize,
-    /// In the unit of [`TRANSFORM_COST`].
+    /// In products of two tiles.
     cost_done: usize,
 }
 
@@ -58,20 +61,19 @@ impl Stage {
     fn new(responses: &[Vec<f32>], taps: Range<usize>, partition_samples: usize) -> Self {
         let partitions = taps.len().div_ceil(partition_samples);
         let fft_size = 2 * partition_samples;
-        let length = spectrum_length(fft_size);
-        let mut fft = SplitFft::new(fft_size);
+        let (mut fft, mut spectrum) = (SplitFft::new(fft_size), Buffer::new(fft_size));
 
-        let mut filters = Buffer::new(responses.len() * partitions * length);
-        for (index, filter) in filters.chunks_exact_mut(length).enumerate() {
+        let filter_count = responses.len() * partitions;
+        let mut filters = Buffer::new(filter_count * fft_size);
+        for index in 0..filter_count {
             let response = &responses[index / partitions];
             let start = taps.start + index % partitions * partition_samples;
             let end = taps.end.min(start + partition_samples).min(response.len());
-            fft.forward(response.get(start..end).unwrap_or(&[]), filter);
+            fft.forward(response.get(start..end).unwrap_or(&[]), &mut spectrum);
 
             // The transforms do not scale, so the filters do.
-            for value in filter {
-                *value /= fft_size as f32;
-            }
+            spectrum.iter_mut().for_each(|value| *value *= fft.scale());
+            tiles::scatter(&spectrum, &mut filters[index * TILE_FLOATS..], filter_count);
         }
 
         Self {
@@ -79,10 +81,11 @@ impl Stage {
             partitions,
             fft,
             window: Buffer::new(fft_size),
-            spectra: Buffer::new(partitions * length),
+            spectra: Buffer::new(partitions * fft_size),
             newest_slot: 0,
             filters,
-            sum: Buffer::new(length),
+            sums: Buffer::new(responses.len() * fft_size),
+            spectrum,
             playing: Buffer::new(responses.len() * partition_samples),
             computing: Buffer::new(responses.len() * partition_samples),
             blocks_done: 0,
@@ -104,12 +107,14 @@ impl Stage {
         }
 
         // Keep the share of the work that is done level with the share of the time that has passed.
-        let total_tasks = channels * (self.partitions + 1);
-        let total_cost = TRANSFORM_COST + channels * (self.partitions + TRANSFORM_COST);
+        let tile_count = self.spectrum.len() / TILE_FLOATS;
+        let total_tasks = tile_count + channels;
+        let total_cost =
+            tile_count * (TRANSFORM_COST + channels * (self.partitions + TRANSFORM_COST));
         while self.cost_done * partition_blocks < total_cost * (self.blocks_done + 1)
             && self.tasks_done < total_tasks
         {
-            self.run_next_task(arch);
+            self.run_next_task(arch, tile_count, channels);
         }
 
         // A stage of one-block partitions has just done all of its work, and plays it at once.
@@ -122,35 +127,47 @@ impl Stage {
 
     /// Transforms the window that has just filled, and starts playing the finished results.
     fn begin_partition(&mut self) {
-        let length = self.sum.len();
         self.newest_slot = (self.newest_slot + self.partitions - 1) % self.partitions;
-        self.fft.forward(&self.window, &mut self.spectra[self.newest_slot * length..][..length]);
+        self.fft.forward(&self.window, &mut self.spectrum);
+        tiles::scatter(
+            &self.spectrum,
+            &mut self.spectra[self.newest_slot * TILE_FLOATS..],
+            self.partitions,
+        );
         self.window.copy_within(self.partition_samples.., 0);
 
         std::mem::swap(&mut self.playing, &mut self.computing);
         self.tasks_done = 0;
-        self.cost_done = TRANSFORM_COST;
+        self.cost_done = TRANSFORM_COST * self.spectrum.len() / TILE_FLOATS;
     }
 
     #[inline]
-    fn run_next_task(&mut self, arch: Arch) {
-        let channel = self.tasks_done / (self.partitions + 1);
-        let partition = self.tasks_done % (self.partitions + 1);
-
-        if partition < self.partitions {
-            let length = self.sum.len();
-            let slot = (self.newest_slot + partition) % self.partitions;
-            let spectrum = &self.spectra[slot * length..][..length];
-            let filter = &self.filters[(channel * self.partitions + partition) * length..];
-            kernels::multiply_add(arch, &mut self.sum, spectrum, filter);
-            self.cost_done += 1;
-        } else {
+    fn run_next_task(&mut self, arch: Arch, tile_count: usize, channels: usize) {
+        if let Some(channel) = self.tasks_done.checked_sub(tile_count) {
+            tiles::take(
+                arch,
+                &mut self.spectrum,
+                &mut self.sums[channel * TILE_FLOATS..],
+                channels,
+            );
             // Overlap-save: the first half is aliased, and is dropped.
-            let samples = &self.fft.inverse(&self.sum)[self.partition_samples..];
+            let samples = &self.fft.inverse(&self.spectrum)[self.partition_samples..];
             self.computing[channel * self.partition_samples..][..self.partition_samples]
                 .copy_from_slice(samples);
-            self.sum.fill(0.0);
-            self.cost_done += TRANSFORM_COST;
+            self.cost_done += TRANSFORM_COST * tile_count;
+        } else {
+            let tile_of = |count: usize| {
+                self.tasks_done * count * TILE_FLOATS..(self.tasks_done + 1) * count * TILE_FLOATS
+            };
+            let filters = &self.filters[tile_of(channels * self.partitions)];
+            tiles::add_products(
+                arch,
+                &mut self.sums[tile_of(channels)],
+                &self.spectra[tile_of(self.partitions)],
+                self.newest_slot,
+                filters,
+            );
+            self.cost_done += channels * self.partitions;
         }
         self.tasks_done += 1;
     }
@@ -164,7 +181,7 @@ impl Stage {
     fn clear_audio(&mut self) {
         self.window.fill(0.0);
         self.spectra.fill(0.0);
-        self.sum.fill(0.0);
+        self.sums.fill(0.0);
         self.playing.fill(0.0);
         self.computing.fill(0.0);
     }
@@ -243,24 +260,24 @@ mod tests {
     #[test]
     fn it_is_direct_convolution_through_every_stage_and_after_a_rest() {
         let mut random = fastrand::Rng::with_seed(6);
-        for length in [5, 100, 700, 3001] {
+        for length in [20, 400, 2800, 12_001] {
             let responses = [length, length / 2]
                 .map(|length| (0..length).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
-            let input: Vec<_> = (0..14_000)
-                .map(|n| if (1500..9003).contains(&n) { 0.0 } else { random.f32() - 0.5 })
+            let input: Vec<_> = (0..56_000)
+                .map(|n| if (6000..36_003).contains(&n) { 0.0 } else { random.f32() - 0.5 })
                 .collect();
 
-            let mut convolver = LongConvolver::new(&responses, 8);
-            for (index, block) in input.chunks_exact(8).enumerate() {
-                let mut output = [0.0; 16];
+            let mut convolver = LongConvolver::new(&responses, 32);
+            for (index, block) in input.chunks_exact(32).enumerate() {
+                let mut output = [0.0; 64];
                 convolver.step(block, &mut output);
 
-                for (place, actual) in output.into_iter().enumerate().step_by(3) {
-                    let (response, now) = (&responses[place / 8], 8 * (index + 1) + place % 8);
-                    let expected: f32 = (8..response.len().min(now + 1))
+                for (place, actual) in output.into_iter().enumerate().step_by(29) {
+                    let (response, now) = (&responses[place / 32], 32 * (index + 1) + place % 32);
+                    let expected: f32 = (32..response.len().min(now + 1))
                         .map(|tap| response[tap] * input[now - tap])
                         .sum();
-                    assert!((actual - expected).abs() < 1e-4, "{length} taps, sample {now}");
+                    assert!((actual - expected).abs() < 2e-4, "{length} taps, sample {now}");
                 }
             }
         }

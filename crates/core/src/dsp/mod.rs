@@ -11,6 +11,7 @@ pub(crate) mod hilbert;
 mod interpolation;
 pub mod joint_filter;
 pub mod kernels;
+pub(crate) mod lane_filter;
 mod level;
 pub mod limiter;
 pub mod long_convolver;
@@ -18,8 +19,15 @@ pub mod loudness;
 pub mod minimum_phase;
 pub mod random;
 pub mod resample;
+pub(crate) mod short_convolver;
 pub mod split_fft;
 pub mod state_space;
+mod tiles;
+pub mod vector;
+#[cfg(target_arch = "x86_64")]
+mod vector_avx;
+#[cfg(target_arch = "aarch64")]
+mod vector_neon;
 
 pub use interpolation::{LinearInterpolator, interpolate, raised_cosine};
 pub use level::{db_from_power, gain_from_db, peak, power_from_db};

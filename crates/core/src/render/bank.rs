@@ -16,7 +16,7 @@ use crate::error::{Result, fail};
 use crate::hrtf::set::{BIN_HZ, BINS, HrtfSet};
 use crate::space::direction::Direction;
 use crate::space::ears::{Ear, Ears};
-use crate::space::grid::Grid;
+use crate::space::grid::{Cursor, Grid};
 use pulp::Arch;
 use std::sync::Arc;
 
@@ -78,9 +78,9 @@ impl FilterBank {
     ///
     /// `H = gain Σ w_i H_i` over the three corners of the grid's triangle. The far ear's is then
     /// delayed by `|Σ w_i ITD_i|`, with the weights as seen from the centre of the head.
-    pub(super) fn design(&self, source: &PointSource, filter: &mut [f32]) {
+    pub(super) fn design(&self, source: &PointSource, cursor: &mut Cursor, filter: &mut [f32]) {
         let partitioning = self.timing.partitioning;
-        let centre = self.grid.blend(source.direction);
+        let centre = self.grid.blend_from(cursor, source.direction);
         let itd_samples = centre.of(&self.itds_samples);
         let far_ear = if itd_samples > 0.0 { Ear::Right } else { Ear::Left };
 
@@ -95,9 +95,10 @@ impl FilterBank {
                 let corners = blend.entries.map(|entry| {
                     &self.spectra[entry * partitioning.filter_length() + part.start..]
                 });
-                kernels::blend(self.arch, &mut filter[part.clone()], corners, weights);
                 if ear == far_ear {
-                    self.delay.apply(&mut filter[part], itd_samples.abs());
+                    self.delay.blend(&mut filter[part], corners, weights, itd_samples.abs());
+                } else {
+                    kernels::blend(self.arch, &mut filter[part], corners, weights);
                 }
             }
         }
@@ -132,7 +133,11 @@ impl FilterBank {
     pub fn responses(&self, direction: Direction, fft: &mut SplitFft) -> Ears<Vec<f32>> {
         let partitioning = self.timing.partitioning;
         let mut filter = Buffer::new(partitioning.filter_length());
-        self.design(&PointSource { direction, distance_m: 1.0, gain: 1.0 }, &mut filter);
+        self.design(
+            &PointSource { direction, distance_m: 1.0, gain: 1.0 },
+            &mut Cursor::default(),
+            &mut filter,
+        );
         Ears::from_fn(|ear| partitioning.response(fft, &filter, ear))
     }
 }

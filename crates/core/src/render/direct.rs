@@ -4,8 +4,10 @@ use super::bank::FilterBank;
 use super::edges::Edges;
 use super::motion::{Motion, MotionState};
 use crate::dsp::buffer::Buffer;
-use crate::dsp::convolver::{Filtering, Partitioning};
+use crate::dsp::convolver::{Filtering, Input, Mixer, Partitioning, Span};
 use crate::dsp::kernels;
+use crate::dsp::short_convolver::{ShortMixer, ShortPath};
+use crate::space::grid::Cursor;
 use pulp::Arch;
 
 /// The banks that are heard in the current block. Each is `None` if the IIR engine takes its place.
@@ -26,17 +28,23 @@ impl Banks<'_> {
     }
 
     /// Convolution is linear, so one summed filter serves both banks and both ends of a jump.
-    fn design(&mut self, state: &MotionState, old_share: f32, filter: &mut [f32]) {
+    fn design(
+        &mut self,
+        state: &MotionState,
+        old_share: f32,
+        cursor: &mut Cursor,
+        filter: &mut [f32],
+    ) {
         let mut is_written = false;
         for (bank, share) in [(self.current, 1.0 - old_share), (self.old, old_share)] {
             let Some(bank) = bank.filter(|_| share > 0.0) else { continue };
             for source in state.audible_sources() {
                 let source = source.scaled(share);
                 if is_written {
-                    bank.design(&source, self.scratch);
+                    bank.design(&source, cursor, self.scratch);
                     kernels::add_scaled(self.arch, filter, self.scratch, 1.0);
                 } else {
-                    bank.design(&source, filter);
+                    bank.design(&source, cursor, filter);
                     is_written = true;
                 }
             }
@@ -60,6 +68,9 @@ pub struct DirectFilters {
     filters: Edges<CachedFilter>,
     /// If not, only the filter at the end is used.
     is_changing: bool,
+    /// The filter at the end, for short spans.
+    short: ShortPath,
+    cursor: Cursor,
 }
 
 impl DirectFilters {
@@ -68,7 +79,12 @@ impl DirectFilters {
             spectra: Buffer::new(partitioning.filter_length()),
             is_designed: false,
         });
-        Self { filters, is_changing: false }
+        Self {
+            filters,
+            is_changing: false,
+            short: ShortPath::new(partitioning),
+            cursor: Cursor::default(),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -85,26 +101,46 @@ impl DirectFilters {
         }
     }
 
-    /// What to convolve this block with. Designs whichever filters are missing.
-    pub fn filtering(&mut self, motion: &Motion, banks: &mut Banks<'_>) -> Filtering<'_> {
+    /// Adds a span of `input` to whichever mixer is the cheaper. Designs whichever filters are missing.
+    #[inline]
+    pub fn convolve(
+        &mut self,
+        input: &mut Input,
+        span: &Span,
+        motion: &Motion,
+        banks: &mut Banks<'_>,
+        (mixer, short_mixer): (&mut Mixer, &mut ShortMixer),
+    ) {
         if motion.states.start.is_silent() && motion.states.end.is_silent() {
-            return Filtering::Muted;
+            return mixer.add(input, Filtering::Muted);
         }
 
         let Edges { start, end } = &mut self.filters;
         if self.is_changing && !start.is_designed {
-            banks.design(&motion.states.start, banks.old_share.start, &mut start.spectra);
+            banks.design(
+                &motion.states.start,
+                banks.old_share.start,
+                &mut self.cursor,
+                &mut start.spectra,
+            );
             start.is_designed = true;
         }
         if !end.is_designed {
-            banks.design(&motion.states.end, banks.old_share.end, &mut end.spectra);
-            end.is_designed = true;
+            banks.design(
+                &motion.states.end,
+                banks.old_share.end,
+                &mut self.cursor,
+                &mut end.spectra,
+            );
+            (end.is_designed, self.short.has_filter) = (true, false);
         }
 
         if self.is_changing {
-            Filtering::Changing(&start.spectra, &end.spectra)
+            mixer.add(input, Filtering::Changing(&start.spectra, &end.spectra));
+        } else if short_mixer.is_cheaper() {
+            short_mixer.add(input, &mut self.short, span, &end.spectra);
         } else {
-            Filtering::Steady(&end.spectra)
+            mixer.add(input, Filtering::Steady(&end.spectra));
         }
     }
 }

@@ -5,19 +5,18 @@ use super::designer::Designer;
 use super::edges::Edges;
 use super::handover::Handover;
 use super::lfe;
-use super::mix::Mix;
+use super::mix::{Mix, Sources};
 use super::setup::Setup;
 use super::source::{Source, bounded_gain};
 use super::timing::Timing;
 use super::update::{CurrentParts, Parts, ReceivedVersions, Update};
 use super::voice::{Context, Voice};
 use crate::dsp::buffer::Buffer;
-use crate::dsp::{glide, kernels, raised_cosine};
+use crate::dsp::{glide, raised_cosine};
 use crate::error::{Result, fail};
 use crate::space::bed::Bed;
 use crate::space::ears::Ears;
 use crate::space::orientation::Orientation;
-use pulp::Arch;
 use std::sync::Arc;
 
 /// The range of the gain on a room's reflections. At 1, the room is as designed or measured.
@@ -56,7 +55,6 @@ pub struct Engine {
     position: usize,
     has_started: bool,
     glide_rate: f32,
-    arch: Arch,
 }
 
 impl Engine {
@@ -93,7 +91,6 @@ impl Engine {
             position: 0,
             has_started: false,
             glide_rate,
-            arch: kernels::detect(),
         };
         Ok((engine, designer))
     }
@@ -240,17 +237,13 @@ impl Engine {
             // A span is the part of this call that lies within one block.
             let end = length.min(done + self.samples_left_in_block());
             let span = self.position..self.position + end - done;
-            for (index, voice) in self.voices.iter_mut().enumerate() {
-                let samples = match inputs.get(index).map(AsRef::as_ref) {
-                    Some(input) if input.len() >= length => &input[done..end],
-                    _ => &self.silence[span.clone()],
-                };
-                let peak = voice.input.write(self.arch, span.start, samples);
-                voice.peak = voice.peak.max(peak);
-            }
+            let samples_of = |input: usize| match inputs.get(input).map(AsRef::as_ref) {
+                Some(samples) if samples.len() >= length => &samples[done..end],
+                _ => &self.silence[span.clone()],
+            };
 
             self.mix.render(
-                &mut self.voices,
+                Sources { voices: &mut self.voices, samples_of: &samples_of },
                 &mut self.current,
                 self.handover.fading_out(),
                 &self.block_controls,
@@ -324,9 +317,6 @@ impl Engine {
     }
 
     fn end_block(&mut self) {
-        for voice in &mut self.voices {
-            voice.input.next_block();
-        }
         self.mix.end_block();
         self.handover.end_block();
         self.start_queued_update();

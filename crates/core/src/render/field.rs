@@ -31,6 +31,8 @@ pub struct FieldPath {
     pub samples: Buffer,
     /// How many of the channels may hold sound in this block.
     channels_in_use: usize,
+    /// The channels from this one on have been silent for longer than their filters.
+    ringing_channels: usize,
     /// Each channel's recent past, in the head's frame.
     inputs: Vec<Input>,
     rotation: FieldRotation,
@@ -51,6 +53,7 @@ impl FieldPath {
         Self {
             samples: Buffer::new(channels * block_samples),
             channels_in_use: 0,
+            ringing_channels: 0,
             inputs: (0..channels).map(|_| Input::new(partitioning)).collect(),
             rotation: FieldRotation::new(order),
             matrices: Edges::from_fn(empty_matrix),
@@ -91,7 +94,8 @@ impl FieldPath {
             self.update_matrices(controls.head);
         }
 
-        for channel in 0..self.inputs.len() {
+        self.ringing_channels = self.ringing_channels.max(self.channels_in_use);
+        for channel in 0..std::mem::take(&mut self.ringing_channels) {
             let is_in_use = channel < self.channels_in_use;
             if !is_in_use && self.inputs[channel].is_silent() {
                 continue;
@@ -108,6 +112,7 @@ impl FieldPath {
             if input.is_silent() {
                 continue;
             }
+            self.ringing_channels = channel + 1;
 
             let filter = decoder.filter(channel);
             let filtering = match old {
@@ -123,7 +128,7 @@ impl FieldPath {
                     )
                 }
             };
-            mixer.add(input, span, filtering);
+            mixer.add(input, filtering);
         }
     }
 
@@ -160,7 +165,6 @@ impl FieldPath {
     pub fn next_block(&mut self) {
         self.samples[..self.channels_in_use * self.block_samples].fill(0.0);
         self.channels_in_use = 0;
-        self.inputs.iter_mut().for_each(Input::next_block);
     }
 
     pub fn reset(&mut self) {

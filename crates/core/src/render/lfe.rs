@@ -2,7 +2,7 @@
 
 use super::bank::SOURCE_LEVEL_DB;
 use super::timing::Timing;
-use crate::dsp::biquad::{Band, Biquad, Shape};
+use crate::dsp::biquad::{Band, Biquad, Shape, process_in_series};
 use crate::dsp::buffer::Buffer;
 use crate::dsp::{gain_from_db, kernels};
 use crate::space::ears::{Ear, Ears};
@@ -46,9 +46,7 @@ impl LfePath {
         }
 
         let sum = &mut self.sum[..output.left.len()];
-        for filter in &mut self.filters {
-            filter.process(sum);
-        }
+        process_in_series(&mut self.filters, sum);
         for ear in Ear::BOTH {
             kernels::add_scaled(arch, output[ear], sum, gain_from_db(SOURCE_LEVEL_DB + BOOST_DB));
         }

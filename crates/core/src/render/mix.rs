@@ -13,9 +13,10 @@ use super::iir_path::IirPath;
 use super::lfe::LfePath;
 use super::room;
 use super::room::acoustics::Acoustics;
+use super::room::buses::Buses;
 use super::room::gains::RoomGains;
-use super::room::send::SendBuses;
-use super::room::set_player::SpeakerFeeds;
+use super::room::send::{self, BUSES};
+use super::room::speaker_set::MAX_SPEAKERS;
 use super::timing::Timing;
 use super::update::{CurrentParts, Parts};
 use super::voice::Voice;
@@ -23,24 +24,35 @@ use crate::dsp::buffer::Buffer;
 use crate::dsp::convolver::{Mixer, Span};
 use crate::dsp::kernels;
 use crate::dsp::raised_cosine;
+use crate::dsp::short_convolver::ShortMixer;
 use crate::space::bed::MAX_AMBISONIC_ORDER;
 use crate::space::ears::{Ear, Ears};
+use crate::space::grid::Cursor;
 use pulp::Arch;
 
 /// The input of a room that fills unheard rises over this many blocks.
 const FILLING_RISE_BLOCKS: f32 = 12.0;
 
+/// The voices, and each one's samples in the span.
+pub struct Sources<'a, 'b> {
+    pub voices: &'a mut [Voice],
+    pub samples_of: &'b dyn Fn(usize) -> &'b [f32],
+}
+
 /// The buses and work space that all voices share, and that outlast every update.
 pub struct Mix {
     mixer: Mixer,
+    short_mixer: ShortMixer,
     iir: IirPath,
     lfe: LfePath,
     input_field: FieldPath,
     room_field: FieldPath,
-    sends: SendBuses,
-    speaker_feeds: SpeakerFeeds,
-    /// What a binaural room adds in this block: `[ear][sample]`.
-    binaural_room: Buffer,
+    sends: Buses<BUSES>,
+    speaker_feeds: Buses<MAX_SPEAKERS>,
+    /// What the rooms add in this block: `[ear][sample]`.
+    reflections: Buffer,
+    /// Whether any voice goes straight to an ear in this span.
+    has_binaural_voices: bool,
     filter_scratch: Buffer,
     ear_scratch: Buffer,
     /// The old room's share during the last block, whose sends the rooms process in this one.
@@ -56,16 +68,20 @@ impl Mix {
         let block_samples = partitioning.block_samples;
         // The order of the last input, if all were Ambisonic channels.
         let input_order = (input_count.max(2) - 1).isqrt().min(MAX_AMBISONIC_ORDER);
+        // Built now, and not by its first use on the audio thread.
+        send::positions();
 
         Self {
             mixer: Mixer::new(partitioning),
+            short_mixer: ShortMixer::new(partitioning),
             iir: IirPath::new(block_samples),
             lfe: LfePath::new(timing),
             input_field: FieldPath::new(partitioning, input_order),
             room_field: FieldPath::new(partitioning, room::ORDER),
-            sends: SendBuses::new(block_samples),
-            speaker_feeds: SpeakerFeeds::new(block_samples),
-            binaural_room: Buffer::new(2 * block_samples),
+            sends: Buses::new(block_samples),
+            speaker_feeds: Buses::new(block_samples),
+            reflections: Buffer::new(2 * block_samples),
+            has_binaural_voices: false,
             filter_scratch: Buffer::new(partitioning.filter_length()),
             ear_scratch: Buffer::new(block_samples),
             last_old_share: Edges::steady(0.0),
@@ -87,7 +103,7 @@ impl Mix {
         controls: &BlockControls,
     ) {
         let BlockControls { room_amount, old_share, .. } = *controls;
-        self.binaural_room.fill(0.0);
+        self.reflections.fill(0.0);
         self.speaker_feeds.clear();
         for set in old_room.iter_mut().flat_map(|old| &mut old.set).chain(&mut room.set) {
             set.begin_block(controls.head.end.degrees()[0]);
@@ -118,7 +134,7 @@ impl Mix {
 
     fn run_room(&mut self, room: &mut Acoustics, gains: RoomGains) {
         let ramp = self.mixer.ramp();
-        room.step(&self.sends, gains, ramp, &mut self.room_field, &mut self.binaural_room);
+        room.step(&self.sends, gains, ramp, &mut self.room_field, &mut self.reflections);
     }
 
     /// Designs the voices' filters only to bring what they are made from into the cache.
@@ -130,7 +146,7 @@ impl Mix {
         let Some(bank) = filters.direct_bank() else { return };
         for voice in voices.filter(|voice| !voice.input.is_silent()) {
             for source in voice.motion.states.end.audible_sources() {
-                bank.design(&source, &mut self.filter_scratch);
+                bank.design(&source, &mut Cursor::default(), &mut self.filter_scratch);
             }
         }
     }
@@ -138,7 +154,7 @@ impl Mix {
     /// Fills `output`, which is as long as `span`. `old` has the parts that are fading out.
     pub fn render(
         &mut self,
-        voices: &mut [Voice],
+        Sources { voices, samples_of }: Sources<'_, '_>,
         current: &mut CurrentParts,
         mut old: Option<&mut Parts>,
         controls: &BlockControls,
@@ -150,16 +166,27 @@ impl Mix {
 
         let has_room = !current.room.is_dry() || old.as_ref().is_some_and(|old| old.room.is_some());
         let old_filters = old.as_mut().and_then(|old| old.filters.as_mut());
+        if span.start == 0 {
+            self.decode_room(&current.filters, old_filters.as_deref(), controls, span);
+        }
         self.route_voices(
-            voices,
+            Sources { voices, samples_of },
             &current.filters,
             old_filters.as_deref(),
             has_room,
             controls,
             span,
         );
-        self.decode_fields(&current.filters, old_filters.as_deref(), controls, span);
+        let old_decoder = old_filters.as_ref().map(|old| &old.input_decoder);
+        self.input_field.render(
+            &mut self.mixer,
+            &current.filters.input_decoder,
+            old_decoder,
+            controls,
+            span,
+        );
         self.mixer.finish(span, output);
+        self.short_mixer.finish(span, output);
 
         let has_old_array = old_filters.as_ref().is_some_and(|old| old.array.is_some());
         if current.filters.array.is_some() || has_old_array {
@@ -179,7 +206,9 @@ impl Mix {
         self.lfe.finish(self.arch, output);
         for ear in Ear::BOTH {
             self.apply_room(ear, current, old.as_deref_mut(), controls, span, output[ear]);
-            self.add_binaural_voices(ear, voices, span, output[ear]);
+            if self.has_binaural_voices {
+                self.add_binaural_voices(ear, voices, span, output[ear]);
+            }
             self.finish_ear(ear, current, old.as_deref_mut(), controls, span, output[ear]);
         }
     }
@@ -236,7 +265,7 @@ impl Mix {
     /// Convolves each voice's direct sound, and adds it to the LFE, field and send buses.
     fn route_voices(
         &mut self,
-        voices: &mut [Voice],
+        Sources { voices, samples_of }: Sources<'_, '_>,
         filters: &BinauralFilters,
         old: Option<&BinauralFilters>,
         has_room: bool,
@@ -251,13 +280,40 @@ impl Mix {
             arch: self.arch,
         };
         let has_bank = !banks.is_empty();
+        self.has_binaural_voices = false;
 
-        for voice in voices.iter_mut().filter(|voice| !voice.input.is_silent()) {
-            if has_bank {
-                let filtering = voice.filters.filtering(&voice.motion, &mut banks);
-                self.mixer.add(&mut voice.input, span, filtering);
+        // All of a voice's work is done in one visit, while its memory is in the nearest cache.
+        for (index, voice) in voices.iter_mut().enumerate() {
+            voice.peak =
+                voice.peak.max(voice.input.write(self.arch, span.start, samples_of(index)));
+            if voice.input.is_silent() {
+                continue;
             }
 
+            if has_bank {
+                voice.filters.convolve(
+                    &mut voice.input,
+                    span,
+                    &voice.motion,
+                    &mut banks,
+                    (&mut self.mixer, &mut self.short_mixer),
+                );
+            }
+            // The rooms read their sends a block late, so the block is sent whole.
+            if has_room && span.end == self.mixer.ramp().len() {
+                self.sends.add(
+                    voice.input.block(),
+                    &(0..span.end),
+                    self.mixer.ramp(),
+                    &voice.send_gains,
+                );
+            }
+            if !voice.has_side_path {
+                continue;
+            }
+
+            self.has_binaural_voices |=
+                Ear::BOTH.iter().any(|&ear| voice.ear_gains[ear].gains().is_some());
             let samples = &voice.input.block()[span.clone()];
             let ramp = &self.mixer.ramp()[span.clone()];
             if let Some(gains) = voice.lfe_gain.gains() {
@@ -268,33 +324,34 @@ impl Mix {
             {
                 kernels::add_ramped(self.arch, sum, samples, ramp, gains);
             }
-            if has_room {
-                self.sends.add(voice.input.block(), span, self.mixer.ramp(), &voice.send_gains);
-            }
         }
     }
 
-    fn decode_fields(
+    /// The room's field is known for the whole block, so it is decoded once, however short the first span.
+    fn decode_room(
         &mut self,
         filters: &BinauralFilters,
         old: Option<&BinauralFilters>,
         controls: &BlockControls,
-        span: &Span,
+        first_span: &Span,
     ) {
-        let old_decoder = old.map(|old| &old.input_decoder);
-        self.input_field.render(
+        let (block, old_decoder) = (0..self.mixer.ramp().len(), old.map(|old| &old.room_decoder));
+        self.room_field.render(
             &mut self.mixer,
-            &filters.input_decoder,
+            &filters.room_decoder,
             old_decoder,
             controls,
-            span,
+            &block,
         );
 
-        let old_decoder = old.map(|old| &old.room_decoder);
-        self.room_field.render(&mut self.mixer, &filters.room_decoder, old_decoder, controls, span);
+        // A span that is the whole block shares its inverse transforms.
+        if *first_span != block {
+            let (left, right) = self.reflections.split_at_mut(block.len());
+            self.mixer.finish(&block, &mut Ears { left, right });
+        }
     }
 
-    /// Adds a binaural room, then applies the neutral tone, the room's tone and its gain.
+    /// Adds the reflections, then applies the neutral tone, the room's tone and its gain.
     fn apply_room(
         &mut self,
         ear: Ear,
@@ -305,7 +362,7 @@ impl Mix {
         samples: &mut [f32],
     ) {
         let block_samples = self.mixer.ramp().len();
-        let reflections = &self.binaural_room[ear as usize * block_samples..][span.clone()];
+        let reflections = &self.reflections[ear as usize * block_samples..][span.clone()];
         kernels::add_scaled(self.arch, samples, reflections, 1.0);
 
         let (old_room, old_tone) = match old {
@@ -371,11 +428,13 @@ impl Mix {
     }
 
     pub fn end_block(&mut self) {
+        self.short_mixer.next_block();
         self.input_field.next_block();
         self.room_field.next_block();
     }
 
     pub fn reset(&mut self) {
+        self.short_mixer.reset();
         self.lfe.reset();
         self.input_field.reset();
         self.room_field.reset();

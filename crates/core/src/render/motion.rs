@@ -44,8 +44,13 @@ impl MotionState {
         [Some(destination), origin].into_iter().flatten().filter(|source| source.gain > 0.0)
     }
 
+    #[inline]
     pub fn is_silent(&self) -> bool {
-        self.audible_sources().next().is_none()
+        if self.origin.is_none() {
+            self.source.gain <= 0.0
+        } else {
+            self.audible_sources().next().is_none()
+        }
     }
 }
 

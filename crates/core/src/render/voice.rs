@@ -67,6 +67,8 @@ pub struct Voice {
     pub peak: f32,
     pub motion: Motion,
     pub filters: DirectFilters,
+    /// Whether the LFE, the field or an ear takes any of it in this block.
+    pub has_side_path: bool,
     pub lfe_gain: Fader<1>,
     pub ear_gains: Ears<Fader<1>>,
     pub field_gain: Fader<1>,
@@ -90,6 +92,7 @@ impl Voice {
             peak: 0.0,
             motion: Motion::new(timing),
             filters: DirectFilters::new(timing.partitioning),
+            has_side_path: false,
             lfe_gain: Fader::at([0.0]),
             ear_gains: Ears::from_fn(|_| Fader::at([0.0])),
             field_gain: Fader::at([0.0]),
@@ -132,13 +135,12 @@ impl Voice {
             self.cached_panning = None;
         }
 
-        let lfe_gain = if source.kind == Kind::Lfe { source.gain } else { 0.0 };
-        self.lfe_gain.follow([lfe_gain], context.glide_rate, context.is_first);
-        for ear in Ear::BOTH {
-            let gain = self.wanted_ear_gain(ear);
-            self.ear_gains[ear].follow([gain], context.glide_rate, context.is_first);
+        let is_plain_point =
+            matches!(source.kind, Kind::Point(_)) && source.mode != BinauralMode::Off;
+        if self.has_side_path || !is_plain_point {
+            self.follow_side_paths(context);
         }
-        self.follow_field(context);
+
         if context.has_room {
             let gains = self.wanted_send_gains(point, context).map(|gain| send_gain * gain);
             self.send_gains.follow(gains, context.glide_rate, context.is_first);
@@ -175,6 +177,22 @@ impl Voice {
             _ => return PointSource::SILENT,
         };
         PointSource { direction, distance_m, gain }
+    }
+
+    fn follow_side_paths(&mut self, context: &Context) {
+        let source = self.source;
+        let lfe_gain = if source.kind == Kind::Lfe { source.gain } else { 0.0 };
+        self.lfe_gain.follow([lfe_gain], context.glide_rate, context.is_first);
+        for ear in Ear::BOTH {
+            let gain = self.wanted_ear_gain(ear);
+            self.ear_gains[ear].follow([gain], context.glide_rate, context.is_first);
+        }
+        self.follow_field(context);
+
+        let Ears { left, right } = &self.ear_gains;
+        self.has_side_path = [&self.lfe_gain, &self.field_gain, left, right]
+            .iter()
+            .any(|fader| fader.gains().is_some());
     }
 
     /// A voice fades out of one Ambisonic channel before it enters another.

@@ -25,6 +25,7 @@ pub struct Blend {
 
 impl Blend {
     /// Blends `values`, which has one for each direction of the grid.
+    #[inline]
     pub fn of(&self, values: &[f32]) -> f32 {
         (0..3).map(|corner| self.weights[corner] * values[self.entries[corner]]).sum()
     }
@@ -40,6 +41,10 @@ impl Blend {
     }
 }
 
+/// Where a search last ended. A source that moves is seldom in another triangle a block later.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cursor(usize);
+
 #[derive(Debug, PartialEq)]
 struct Triangle {
     /// Indices of directions, anticlockwise seen from outside.
@@ -52,6 +57,7 @@ struct Triangle {
 
 impl Triangle {
     /// Each corner's VBAP gain, unscaled. It is negative if the direction lies past the opposite edge.
+    #[inline]
     fn gains(&self, direction: Direction) -> [f32; 3] {
         self.edge_normals.map(|normal| normal.dot(&direction.0))
     }
@@ -127,12 +133,22 @@ impl Grid {
 
     /// The three entries around `direction`. Safe on the audio thread.
     pub fn blend(&self, direction: Direction) -> Blend {
-        let start = self.start_triangles[start_cell(direction)] as usize;
-        let triangle = &self.triangles[self.walk(start, direction)];
+        self.blend_from(&mut Cursor(usize::MAX), direction)
+    }
 
-        let gains = triangle.gains(direction).map(|gain| gain.max(1e-12));
+    /// The same, quicker if `cursor` was last used near `direction`. It may come from another grid.
+    #[inline]
+    pub fn blend_from(&self, cursor: &mut Cursor, direction: Direction) -> Blend {
+        let gains = self.triangles.get(cursor.0).map(|triangle| triangle.gains(direction));
+        let gains =
+            gains.filter(|gains| gains.iter().all(|&gain| gain > 0.0)).unwrap_or_else(|| {
+                cursor.0 =
+                    self.walk(self.start_triangles[start_cell(direction)] as usize, direction);
+                self.triangles[cursor.0].gains(direction).map(|gain| gain.max(1e-12))
+            });
+
         let scale = gains.iter().sum::<f32>().recip();
-        Blend { entries: triangle.corners, weights: gains.map(|gain| gain * scale) }
+        Blend { entries: self.triangles[cursor.0].corners, weights: gains.map(|gain| gain * scale) }
     }
 
     /// The triangle around `direction`, found by crossing edges toward it from the triangle `index`

@@ -1,153 +1,132 @@
 //! The convolvers' real FFT, between signals and split spectra (real parts, then imaginary parts).
 //!
-//! `N` real samples are taken as `N/2` complex ones, `z[n] = x[2n] + i x[2n + 1]`. With their
-//! transform `Z`, and `M[k] = conj(Z[N/2 - k])`:
+//! Convolution needs only that spectra multiply, so this transform skips all that costs time in an
+//! ordinary one. A signal of `N` samples is taken as a polynomial modulo `z^N + 1`. That is the complex
+//! polynomial `x[n] + i x[n + N/2]` modulo `z^(N/2) - i`, which is split again and again:
 //!
 //! ```text
-//! X[k] = (Z[k] + M[k]) / 2 - i exp(-2πik / N) (Z[k] - M[k]) / 2
+//! z^(R n) - t^R = Π (z^n - t exp(-2πi m / R)), for m from 0 to R - 1
 //! ```
 //!
-//! (Cooley, Lewis and Welch 1970, "The fast Fourier transform algorithm: programming considerations
-//! in the calculation of sine, cosine and Laplace transforms".) `realfft` does the same, but with
-//! this step as scalar code, where it would take a third of a source's time.
+//! (Crandall and Fagin 1994, "Discrete weighted transforms and large-integer arithmetic"; Bernstein
+//! 2001, "Multidigit multiplication for mathematicians"). So the bins lie halfway between the usual
+//! ones, in an order of their own, and what wraps round in a convolution changes its sign.
 
-use super::buffer::{Buffer, LANES};
+mod butterflies;
+mod passes;
+mod twiddles;
+
+pub use twiddles::LEAF_SAMPLES;
+
+use super::buffer::Buffer;
 use super::kernels::{self, kernel};
+use passes::{AddProducts, Store, forward_of, inverse_of};
 use pulp::Arch;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
-use rustfft::num_complex::{Complex32, Complex64};
-use std::sync::Arc;
+use twiddles::Twiddles;
 
-/// Floats in the padded, split spectrum of a transform of `size` samples.
-pub const fn spectrum_length(size: usize) -> usize {
-    2 * (size / 2 + 1).next_multiple_of(LANES)
-}
+/// The size that sources are convolved at, from 44.1 to 48 kHz.
+const USUAL_LEAVES: usize = 5;
+const USUAL_SIZE: usize = USUAL_LEAVES * LEAF_SAMPLES;
 
-/// A real transform of even size. Neither direction scales, and neither allocates.
+/// A spectrum has as many floats as the transform has samples. Neither direction scales or allocates.
+#[derive(Debug)]
 pub struct SplitFft {
-    half_size_fft: Arc<dyn rustfft::Fft<f32>>,
+    twiddles: Twiddles,
     samples: Buffer,
-    /// The half-size transform's bins, with real and imaginary parts interleaved.
-    bins: Buffer,
-    /// The same bins in split form.
-    split_bins: Buffer,
-    scratch: Buffer,
-    /// The cosine of `2πk / N` for each bin `k` below the last, then the sines.
-    twiddles: Buffer,
     arch: Arch,
 }
 
-impl std::fmt::Debug for SplitFft {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter
-            .debug_struct("SplitFft")
-            .field("size", &self.samples.len())
-            .finish_non_exhaustive()
-    }
-}
-
 impl SplitFft {
-    /// Plans transforms of `size` samples.
+    /// `size` is [`LEAF_SAMPLES`] times a product of 2s, 3s and 5s.
     pub fn new(size: usize) -> Self {
-        let half_size_fft = rustfft::FftPlanner::new().plan_fft_forward(size / 2);
-        let mut twiddles = Buffer::new(size);
-        for bin in 0..size / 2 {
-            let twiddle = Complex64::cis(std::f64::consts::TAU * bin as f64 / size as f64);
-            (twiddles[bin], twiddles[size / 2 + bin]) = (twiddle.re as f32, twiddle.im as f32);
-        }
-
+        assert!(size.is_multiple_of(LEAF_SAMPLES), "{size} is no multiple of {LEAF_SAMPLES}");
         Self {
+            twiddles: Twiddles::new(size / LEAF_SAMPLES),
             samples: Buffer::new(size),
-            bins: Buffer::new(size),
-            split_bins: Buffer::new(spectrum_length(size)),
-            scratch: Buffer::new(2 * half_size_fft.get_immutable_scratch_len()),
-            half_size_fft,
-            twiddles,
             arch: kernels::detect(),
         }
     }
 
-    /// Writes the spectrum of `signal`, padded with zeros, into [`spectrum_length`] floats.
+    /// What undoes the gain of a transform and its inverse.
+    pub fn scale(&self) -> f32 {
+        2.0 / self.samples.len() as f32
+    }
+
+    /// Writes the spectrum of `signal`, padded with zeros.
+    #[inline]
     pub fn forward(&mut self, signal: &[f32], spectrum: &mut [f32]) {
-        self.forward_delayed(signal, 0, spectrum);
+        if signal.len() == self.samples.len() {
+            forward(self.arch, spectrum, signal, &self.twiddles);
+        } else {
+            self.forward_delayed(signal, 0, spectrum);
+        }
     }
 
     /// [`Self::forward`], with zeros ahead of the signal. Both together must fit into the transform.
     pub fn forward_delayed(&mut self, signal: &[f32], delay_samples: usize, spectrum: &mut [f32]) {
-        let mut signal = signal;
-        if signal.len() < self.samples.len() {
-            self.samples[..delay_samples].fill(0.0);
-            self.samples[delay_samples..delay_samples + signal.len()].copy_from_slice(signal);
-            self.samples[delay_samples + signal.len()..].fill(0.0);
-            signal = &self.samples;
-        }
-
-        self.half_size_fft.process_immutable_with_scratch(
-            cast_slice(signal),
-            cast_slice_mut(&mut self.bins),
-            cast_slice_mut(&mut self.scratch),
-        );
-        unpack(self.arch, spectrum, cast_slice(&self.bins), &mut self.split_bins, &self.twiddles);
+        self.samples[..delay_samples].fill(0.0);
+        self.samples[delay_samples..delay_samples + signal.len()].copy_from_slice(signal);
+        self.samples[delay_samples + signal.len()..].fill(0.0);
+        forward(self.arch, spectrum, &self.samples, &self.twiddles);
     }
 
-    /// The signal with this spectrum, times the size of the transform.
+    /// Adds the spectrum of a whole `signal`, times each of the two spectra in each of `filters`, to as
+    /// many spectra in `sums`. The filters are then read from memory while the transform computes.
+    #[inline]
+    pub fn add_products(&mut self, signal: &[f32], filters: &[&[f32]], sums: &mut [f32]) {
+        let Self { twiddles, samples, arch } = self;
+        match *filters {
+            [filter] if samples.len() == USUAL_SIZE => {
+                forward_through_one(*arch, sums, signal, filter, samples, twiddles)
+            }
+            [first, second] if samples.len() == USUAL_SIZE => {
+                forward_through_two(*arch, sums, signal, [first, second], samples, twiddles)
+            }
+            _ => {
+                forward(*arch, samples, signal, twiddles);
+                for (sums, filter) in sums.chunks_exact_mut(2 * samples.len()).zip(filters) {
+                    kernels::multiply_add(*arch, sums, samples, filter);
+                }
+            }
+        }
+    }
+
+    /// The signal with this spectrum, over [`Self::scale`].
     pub fn inverse(&mut self, spectrum: &[f32]) -> &[f32] {
-        pack(self.arch, cast_slice_mut(&mut self.bins), spectrum, &self.twiddles);
-        self.half_size_fft.process_immutable_with_scratch(
-            cast_slice(&self.bins),
-            cast_slice_mut(&mut self.samples),
-            cast_slice_mut(&mut self.scratch),
-        );
+        inverse(self.arch, &mut self.samples, spectrum, &self.twiddles);
         &self.samples
     }
 }
 
-/// For each bin below the last: its value, that of its mirror image, and its twiddle factor.
-#[inline(always)]
-fn mirrored<'a>(spectrum: &'a [f32], twiddles: &'a [f32]) -> impl Iterator<Item = [Complex32; 3]> {
-    let (re, im) = spectrum.split_at(spectrum.len() / 2);
-    let (cosines, sines) = twiddles.split_at(twiddles.len() / 2);
-    let half = cosines.len();
-    let (mirror_re, mirror_im) = (re[1..=half].iter().rev(), im[1..=half].iter().rev());
-
-    let complex = |(&re, &im): (&f32, &f32)| Complex32::new(re, im);
-    (re.iter().zip(im).zip(mirror_re.zip(mirror_im)).zip(cosines.iter().zip(sines)))
-        .map(move |((own, mirror), twiddle)| [complex(own), complex(mirror), complex(twiddle)])
-}
-
+// The sizes that every block uses at 48 kHz get code of their own, with the loops unrolled.
 kernel! {
-    /// From the half-size transform `Z` in `bins` to the real signal's spectrum `X`.
-    fn unpack<'a>(
-        _simd,
-        spectrum: &'a mut [f32],
-        bins: &'a [Complex32],
-        split_bins: &'a mut [f32],
-        twiddles: &'a [f32],
-    ) {
-        // Z in split form, with Z[N/2] = Z[0].
-        let (re, im) = split_bins.split_at_mut(split_bins.len() / 2);
-        for ((re, im), bin) in re.iter_mut().zip(im.iter_mut()).zip(bins) {
-            (*re, *im) = (bin.re, bin.im);
-        }
-        (re[bins.len()], im[bins.len()]) = (bins[0].re, bins[0].im);
-
-        // The bin at Nyquist, then all the others.
-        let (re, im) = spectrum.split_at_mut(spectrum.len() / 2);
-        (re[bins.len()], im[bins.len()]) = (bins[0].re - bins[0].im, 0.0);
-        let inputs = mirrored(split_bins, twiddles);
-        for ((re, im), [own, mirror, twiddle]) in re.iter_mut().zip(im).zip(inputs) {
-            let (even, odd) = (own + mirror.conj(), (own - mirror.conj()) * twiddle.conj());
-            (*re, *im) = (0.5 * (even.re + odd.im), 0.5 * (even.im - odd.re));
+    fn forward<'a>(simd, spectrum: &'a mut [f32], signal: &'a [f32], twiddles: &'a Twiddles) {
+        match twiddles.leaves.len() {
+            1 => forward_of(simd, spectrum, signal, twiddles, 1, Store),
+            USUAL_LEAVES => forward_of(simd, spectrum, signal, twiddles, USUAL_LEAVES, Store),
+            leaves => forward_of(simd, spectrum, signal, twiddles, leaves, Store),
         }
     }
 }
 
 kernel! {
-    /// Undoes [`unpack`], with the bins in reverse order, so that a forward transform inverts them.
-    fn pack<'a>(_simd, bins: &'a mut [Complex32], spectrum: &'a [f32], twiddles: &'a [f32]) {
-        for (bin, [own, mirror, twiddle]) in bins.iter_mut().zip(mirrored(spectrum, twiddles)) {
-            let (even, odd) = (mirror + own.conj(), (own.conj() - mirror) * twiddle.conj());
-            *bin = Complex32::new(even.re - odd.im, even.im + odd.re);
+    fn forward_through_one<'a>(simd, sums: &'a mut [f32], signal: &'a [f32], filter: &'a [f32], work: &'a mut [f32], twiddles: &'a Twiddles) {
+        forward_of(simd, work, signal, twiddles, USUAL_LEAVES, AddProducts::new(sums, [filter], USUAL_LEAVES));
+    }
+}
+
+kernel! {
+    fn forward_through_two<'a>(simd, sums: &'a mut [f32], signal: &'a [f32], filters: [&'a [f32]; 2], work: &'a mut [f32], twiddles: &'a Twiddles) {
+        forward_of(simd, work, signal, twiddles, USUAL_LEAVES, AddProducts::new(sums, filters, USUAL_LEAVES));
+    }
+}
+
+kernel! {
+    fn inverse<'a>(simd, signal: &'a mut [f32], spectrum: &'a [f32], twiddles: &'a Twiddles) {
+        match twiddles.leaves.len() {
+            4 => inverse_of(simd, signal, spectrum, twiddles, 4),
+            USUAL_LEAVES => inverse_of(simd, signal, spectrum, twiddles, USUAL_LEAVES),
+            leaves => inverse_of(simd, signal, spectrum, twiddles, leaves),
         }
     }
 }
@@ -155,24 +134,30 @@ kernel! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::fft::Fft;
 
     #[test]
-    fn it_agrees_with_realfft_and_inverts_itself() {
+    fn a_product_of_spectra_is_a_convolution_whose_wrapped_part_changes_sign() {
         let mut random = fastrand::Rng::with_seed(7);
-        for (size, length) in [(16, 16), (192, 192), (320, 320), (320, 201), (2048, 2048)] {
+        for size in [64, 128, 192, 256, 320, 384, 768, 1536, 2048] {
             for arch in [kernels::detect(), Arch::Scalar] {
-                let signal: Vec<_> = (0..length).map(|_| random.f32() - 0.5).collect();
+                let [signal, taps] = [size, size - 19]
+                    .map(|length| (0..length).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
                 let mut fft = SplitFft { arch, ..SplitFft::new(size) };
-                let mut spectrum = vec![0.0; spectrum_length(size)];
-                fft.forward(&signal, &mut spectrum);
-                let (re, im) = spectrum.split_at(spectrum.len() / 2);
-                for (index, bin) in Fft::new(size).bins(&signal).iter().enumerate() {
-                    assert!((bin - Complex32::new(re[index], im[index])).norm() < 1e-4);
-                }
+                let (mut filter, mut sums) = (vec![0.0; 2 * size], vec![0.0; 4 * size]);
+                fft.forward(&taps, &mut filter[size..]);
+                fft.add_products(&signal, &[&filter], &mut sums[..2 * size]);
+                fft.add_products(&signal, &[&vec![0.0; 2 * size], &filter], &mut sums);
+                let product = &sums[3 * size..];
+                assert_eq!(&sums[size..2 * size], product);
 
-                for (back, sample) in fft.inverse(&spectrum).iter().zip(&signal) {
-                    assert!((back / size as f32 - sample).abs() < 1e-5);
+                let scale = fft.scale();
+                for (now, actual) in fft.inverse(product).iter().enumerate() {
+                    let earlier = |tap: usize| {
+                        if tap <= now { signal[now - tap] } else { -signal[size + now - tap] }
+                    };
+                    let expected: f64 =
+                        (0..taps.len()).map(|tap| f64::from(taps[tap] * earlier(tap))).sum();
+                    assert!((f64::from(scale * actual) - expected).abs() < 1e-5, "{size}, {now}");
                 }
             }
         }

@@ -1,15 +1,16 @@
-//! A room as it runs on the audio thread: absorption, early reflections, a tail and a tone.
+//! A room as it runs on the audio thread: early reflections, a tail and a tone.
 
+use super::buses::Buses;
 use super::diffuser::Diffuser;
 use super::early::EarlyReflections;
 use super::gains::RoomGains;
 use super::measured::{MeasuredRoom, ResponseSet};
 use super::recipe::Recipe;
-use super::send::{BUSES, FIRST_TAIL_BUS, SECOND_TAIL_BUS, SendBuses, TailFeed};
+use super::send::{BUSES, FIRST_TAIL_BUS, SECOND_TAIL_BUS, TailFeed};
 use super::set_design;
 use super::set_player::SetPlayer;
 use super::{ORDER, late, loudness};
-use crate::dsp::biquad::{Band, Biquad};
+use crate::dsp::biquad::{Band, Biquad, process_in_series};
 use crate::dsp::buffer::Buffer;
 use crate::dsp::hilbert::quadrature;
 use crate::dsp::long_convolver::LongConvolver;
@@ -52,8 +53,6 @@ pub struct Acoustics {
     pub has_own_direct_sound: bool,
     /// The room's power against a source's at 1 m, K-weighted.
     pub relative_power: f32,
-    /// `[bus][section]`: what the walls take away.
-    absorption: Vec<Vec<Biquad>>,
     early: Option<EarlyReflections>,
     diffuser: Option<Diffuser>,
     tails: Vec<Tail>,
@@ -61,7 +60,7 @@ pub struct Acoustics {
     tone: Ears<Vec<Biquad>>,
     /// Undoes the tone's change of loudness.
     tone_gain: f32,
-    /// The sends after absorption: `[bus][sample]`.
+    /// The sends, with the gain of a cross-fade: `[bus][sample]`.
     buses: Buffer,
     tail_input: Buffer,
     /// `[channel or ear][sample]`
@@ -79,7 +78,6 @@ impl Acoustics {
             is_binaural: false,
             tail_samples: 0,
             relative_power: 0.0,
-            absorption: vec![Vec::new(); BUSES],
             early: None,
             tails: Vec::new(),
             diffuser: None,
@@ -116,7 +114,6 @@ impl Acoustics {
                 .then(|| timing.blocks_in(FILLING_IN_RT60S * recipe.rt60_s)),
             tail_samples: responses[0].len(),
             relative_power: power_from_db(recipe.level_db) * absorbed_power / tone_power,
-            absorption: vec![biquads(&recipe.absorption); BUSES],
             early: Some(EarlyReflections::new(recipe, timing)),
             tail_feed: if has_summed_tail { TailFeed::Summed } else { TailFeed::ByPosition },
             diffuser: (!has_summed_tail).then(|| Diffuser::new(recipe.rt60_s, timing)),
@@ -202,7 +199,7 @@ impl Acoustics {
     /// this adds no latency.
     pub fn step(
         &mut self,
-        sends: &SendBuses,
+        sends: &Buses<BUSES>,
         gains: RoomGains,
         ramp: &[f32],
         field: &mut FieldPath,
@@ -217,7 +214,7 @@ impl Acoustics {
         }
         self.ringing_blocks -= 1;
 
-        self.absorb(sends, gains.input, ramp);
+        self.take_sends(sends, gains.input, ramp);
         let output_length = self.order.map_or(Ear::BOTH.len(), channel_count) * block_samples;
         self.reverberate(output_length, block_samples);
 
@@ -230,17 +227,11 @@ impl Acoustics {
     }
 
     /// From the sends to `self.buses`.
-    fn absorb(&mut self, sends: &SendBuses, gain: Edges<f32>, ramp: &[f32]) {
+    fn take_sends(&mut self, sends: &Buses<BUSES>, gain: Edges<f32>, ramp: &[f32]) {
         self.buses.fill(0.0);
-        let buses = self.buses.chunks_exact_mut(ramp.len()).zip(&mut self.absorption);
-        for (bus, (samples, filters)) in buses.enumerate() {
-            if let Some(sent) = sends.bus(bus) {
-                kernels::add_ramped(self.arch, samples, sent, ramp, gain.into());
-            } else if filters.iter().all(Biquad::is_at_rest) {
-                continue;
-            }
-            for filter in filters {
-                filter.process(samples);
+        for (bus, samples) in self.buses.chunks_exact_mut(ramp.len()).enumerate() {
+            if sends.is_used(bus) {
+                kernels::add_ramped(self.arch, samples, sends.bus(bus), ramp, gain.into());
             }
         }
     }
@@ -249,10 +240,6 @@ impl Acoustics {
     fn reverberate(&mut self, output_length: usize, block_samples: usize) {
         let output = &mut self.output[..output_length];
         output.fill(0.0);
-        if let Some(early) = &mut self.early {
-            early.step(&self.buses, output);
-        }
-
         for tail in &mut self.tails {
             self.tail_input.fill(0.0);
             for bus in &tail.buses {
@@ -264,6 +251,11 @@ impl Acoustics {
             }
             tail.convolver.step(&self.tail_input, output);
         }
+
+        // Last, since it filters the buses in place.
+        if let Some(early) = &mut self.early {
+            early.step(&mut self.buses, output);
+        }
     }
 
     /// The gain that keeps the loudness what it is without a room. Direct and reverberant sound
@@ -274,14 +266,11 @@ impl Acoustics {
 
     /// Filters one ear's whole signal, the direct sound included.
     pub fn apply_tone(&mut self, ear: Ear, samples: &mut [f32]) {
-        for filter in &mut self.tone[ear] {
-            filter.process(samples);
-        }
+        process_in_series(&mut self.tone[ear], samples);
     }
 
     pub fn reset(&mut self) {
         self.ringing_blocks = 0;
-        self.absorption.iter_mut().flatten().for_each(Biquad::reset);
         self.tone.left.iter_mut().chain(&mut self.tone.right).for_each(Biquad::reset);
         if let Some(early) = &mut self.early {
             early.reset();

@@ -4,8 +4,8 @@
 //! room their reverberation is uncorrelated. All-pass filters make it so, and colour nothing.
 
 use super::send::{FIRST_TAIL_BUS, POSITIONS, SECOND_TAIL_BUS};
-use crate::dsp::all_pass::AllPass;
-use crate::dsp::peak;
+use crate::dsp::all_pass::{self, AllPass};
+use crate::dsp::kernels;
 use crate::render::timing::Timing;
 
 /// Delays are drawn around these shares of the RT60, with these feedbacks. The first only delays.
@@ -59,9 +59,10 @@ impl Diffuser {
 
     /// Adds a block of each position, from `buses` as `[bus][sample]`, to `sum`.
     pub fn add(&mut self, buses: &[f32], sum: &mut [f32]) {
+        let arch = kernels::detect();
         for (path, bus) in self.paths.iter_mut().zip(FED_BUSES) {
             let samples = &buses[bus * sum.len()..][..sum.len()];
-            if peak(samples) > 0.0 {
+            if kernels::copy_audible(arch, &mut self.block, samples) > 0.0 {
                 path.ringing_samples = self.ring_out_samples + samples.len();
             }
             if path.ringing_samples == 0 {
@@ -69,9 +70,8 @@ impl Diffuser {
             }
             path.ringing_samples = path.ringing_samples.saturating_sub(samples.len());
 
-            self.block.copy_from_slice(samples);
-            path.stages.iter_mut().for_each(|stage| stage.process(&mut self.block));
-            sum.iter_mut().zip(&self.block).for_each(|(sum, sample)| *sum += sample);
+            all_pass::process_in_series(arch, &mut path.stages, &mut self.block);
+            kernels::add_scaled(arch, sum, &self.block, 1.0);
         }
     }
 

@@ -5,7 +5,11 @@
 use super::ORDER;
 use super::recipe::Recipe;
 use super::send::{self, POSITIONS};
-use crate::dsp::{kernels, peak, power_from_db};
+use crate::dsp::buffer::LANES;
+use crate::dsp::kernels::{self, kernel};
+use crate::dsp::lane_filter::LaneFilter;
+use crate::dsp::power_from_db;
+use crate::dsp::vector::{rows, rows_mut};
 use crate::render::timing::Timing;
 use crate::space::direction::Direction;
 use crate::space::harmonics::{self, channel_count};
@@ -14,7 +18,7 @@ use pulp::Arch;
 
 const SPEED_OF_SOUND_M_PER_S: f32 = 343.0;
 
-/// For each send position. A multiple of three, since the kernel mixes three at a time.
+/// For each send position.
 const REFLECTIONS: usize = 12;
 
 /// How many mirrored rooms are searched in each direction along each axis.
@@ -47,6 +51,8 @@ struct TappedDelay {
 
 /// Turns the send buses into the early part of the room's Ambisonic field.
 pub struct EarlyReflections {
+    /// What the walls take away, with a lane for each position.
+    absorption: LaneFilter,
     delays: Vec<TappedDelay>,
     /// Where in the rings the next block goes.
     write_index: usize,
@@ -74,18 +80,27 @@ impl EarlyReflections {
             ringing_blocks: 0,
         };
         let delays = by_position.into_iter().map(delay).collect();
-        Self { delays, write_index: 0, ring_samples, block_samples, arch: kernels::detect() }
+        let absorption = LaneFilter::new(&recipe.absorption, timing.sample_rate_hz, block_samples);
+        Self {
+            absorption,
+            delays,
+            write_index: 0,
+            ring_samples,
+            block_samples,
+            arch: kernels::detect(),
+        }
     }
 
     /// Takes the block that has just ended, as `[bus][sample]`, and adds the next block to `field`,
-    /// which is `[channel][sample]`.
-    pub fn step(&mut self, buses: &[f32], field: &mut [f32]) {
+    /// which is `[channel][sample]`. It overwrites the buses.
+    pub fn step(&mut self, buses: &mut [f32], field: &mut [f32]) {
         let Self { write_index, ring_samples, block_samples, arch, .. } = *self;
         let next_index = (write_index + block_samples) % ring_samples;
 
-        let buses = buses.chunks_exact(block_samples).take(POSITIONS);
-        for (delay, samples) in self.delays.iter_mut().zip(buses) {
-            if peak(samples) > 0.0 {
+        self.absorption.process(&mut buses[..POSITIONS * block_samples]);
+        for (delay, samples) in self.delays.iter_mut().zip(buses.chunks_exact(block_samples)) {
+            let written = write_index..write_index + block_samples;
+            if kernels::copy_audible(arch, &mut delay.ring[written.clone()], samples) > 0.0 {
                 delay.ringing_blocks = ring_samples / block_samples + 1;
             }
             if delay.ringing_blocks == 0 {
@@ -93,26 +108,52 @@ impl EarlyReflections {
             }
             delay.ringing_blocks -= 1;
 
-            delay.ring[write_index..][..block_samples].copy_from_slice(samples);
-            delay.ring[ring_samples + write_index..][..block_samples].copy_from_slice(samples);
-
-            let (triples, _) = delay.reflections.as_chunks::<3>();
-            for triple in triples {
-                let delayed = triple.each_ref().map(|reflection| {
-                    &delay.ring[next_index + ring_samples - reflection.delay_samples..]
-                });
-                for (channel, sum) in field.chunks_exact_mut(block_samples).enumerate() {
-                    let gains = triple.each_ref().map(|reflection| reflection.gains[channel]);
-                    kernels::add_blend(arch, sum, delayed, gains);
-                }
-            }
+            delay.ring.copy_within(written, ring_samples + write_index);
+            add_reflections(
+                arch,
+                field,
+                &delay.ring[next_index..],
+                ring_samples,
+                &delay.reflections,
+            );
         }
         self.write_index = next_index;
     }
 
     pub fn reset(&mut self) {
+        self.absorption.reset();
         for delay in &mut self.delays {
             delay.ring.fill(0.0);
+        }
+    }
+}
+
+kernel! {
+    /// Adds each reflection of the block that starts at `now` in `line` to every channel of `field`.
+    fn add_reflections<'a>(simd, field: &'a mut [f32], line: &'a [f32], now: usize, reflections: &'a [Reflection]) {
+        // So many sums stay in the registers, and each sample and gain is then loaded once for several.
+        const CHANNELS: usize = 3;
+        const ROWS: usize = 4;
+        let block_rows = rows(field).len() / channel_count(ORDER);
+
+        for (group, channels) in rows_mut(field).chunks_exact_mut(CHANNELS * block_rows).enumerate() {
+            for first in (0..block_rows).step_by(ROWS) {
+                let mut sums = [[simd.splat(0.0); ROWS]; CHANNELS];
+                for Reflection { delay_samples, gains } in reflections {
+                    let delayed = &rows(&line[now + first * LANES - delay_samples..])[..ROWS];
+                    for (sums, &gain) in sums.iter_mut().zip(&gains[group * CHANNELS..][..CHANNELS]) {
+                        for (sum, row) in sums.iter_mut().zip(delayed) {
+                            *sum = sum.plus_product(simd.splat(gain), simd.load(row));
+                        }
+                    }
+                }
+
+                for (channel, sums) in sums.iter().enumerate() {
+                    for (row, &sum) in channels[channel * block_rows + first..][..ROWS].iter_mut().zip(sums) {
+                        *row = (simd.load(row) + sum).row();
+                    }
+                }
+            }
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use super::recipe::Recipe;
 use super::{ORDER, send};
+use crate::dsp::biquad::process_in_series;
 use crate::dsp::resample::resampled;
 use crate::dsp::{power_from_db, raised_cosine};
 use crate::render::timing::Timing;
@@ -30,7 +31,7 @@ struct Envelope {
     treble: f32,
 }
 
-/// The tail's impulse responses at the engine's rate: `[Ambisonic channel][tap]`.
+/// The tail's impulse responses at the engine's rate, after the walls' absorption: `[Ambisonic channel][tap]`.
 pub fn responses(recipe: &Recipe, timing: &Timing) -> Vec<Vec<f32>> {
     let envelopes = envelopes(recipe, send::predelay_s(timing));
 
@@ -48,7 +49,12 @@ pub fn responses(recipe: &Recipe, timing: &Timing) -> Vec<Vec<f32>> {
             random.seed(NOISE_SEED + channel as u64);
         }
         let taps = shaped_noise(&envelopes, gain, &mut random);
-        resampled(&taps, NOISE_RATE_HZ, timing.sample_rate_hz)
+        let mut response = resampled(&taps, NOISE_RATE_HZ, timing.sample_rate_hz);
+
+        let mut absorption: Vec<_> =
+            recipe.absorption.iter().map(|band| band.at_rate(timing.sample_rate_hz)).collect();
+        process_in_series(&mut absorption, &mut response);
+        response
     };
     (0..channel_count(ORDER)).map(response).collect()
 }

@@ -5,6 +5,7 @@ pub(super) mod acoustics;
 mod ambisonic_file;
 mod binaural_file;
 mod built_in;
+pub(super) mod buses;
 mod diffuser;
 mod direct_sound;
 mod early;

@@ -1,14 +1,9 @@
-//! The buses that carry every source into the room.
+//! The positions through which every source reaches the room, and its gains for them.
 
 use super::perspective::pan;
-use crate::dsp::buffer::Buffer;
-use crate::dsp::convolver::Span;
-use crate::dsp::glide::Fader;
-use crate::dsp::kernels;
 use crate::render::timing::Timing;
 use crate::space::direction::Direction;
 use crate::space::grid::Grid;
-use pulp::Arch;
 use std::f32::consts::FRAC_PI_4;
 use std::sync::LazyLock;
 
@@ -94,53 +89,4 @@ pub fn gains_for_ambisonic(channel: usize, feed: TailFeed) -> [f32; BUSES] {
     gains[FIRST_TAIL_BUS] =
         if feed == TailFeed::ByPosition { gains[OVERHEAD_BUS] } else { f32::from(channel == 0) };
     gains
-}
-
-/// One block of every bus.
-pub struct SendBuses {
-    /// `[bus][sample]`
-    samples: Buffer,
-    is_used: [bool; BUSES],
-    arch: Arch,
-}
-
-impl SendBuses {
-    pub fn new(block_samples: usize) -> Self {
-        // Built now, and not by its first use on the audio thread.
-        positions();
-        Self {
-            samples: Buffer::new(BUSES * block_samples),
-            is_used: [false; BUSES],
-            arch: kernels::detect(),
-        }
-    }
-
-    /// Adds a voice's samples in `span`. `samples` and `ramp` are whole blocks.
-    pub fn add(&mut self, samples: &[f32], span: &Span, ramp: &[f32], gains: &Fader<BUSES>) {
-        let block_samples = ramp.len();
-        let (samples, ramp) = (&samples[span.clone()], &ramp[span.clone()]);
-        let [start, end] = &gains.edges;
-
-        for bus in (0..BUSES).filter(|&bus| start[bus] != 0.0 || end[bus] != 0.0) {
-            self.is_used[bus] = true;
-            let sum = &mut self.samples[bus * block_samples..][span.clone()];
-            kernels::add_ramped(self.arch, sum, samples, ramp, [start[bus], end[bus]]);
-        }
-    }
-
-    pub fn is_silent(&self) -> bool {
-        self.is_used == [false; BUSES]
-    }
-
-    /// `None` if nothing was sent to it.
-    pub fn bus(&self, bus: usize) -> Option<&[f32]> {
-        self.samples.chunks_exact(self.samples.len() / BUSES).nth(bus).filter(|_| self.is_used[bus])
-    }
-
-    pub fn clear(&mut self) {
-        if !self.is_silent() {
-            self.samples.fill(0.0);
-            self.is_used = [false; BUSES];
-        }
-    }
 }

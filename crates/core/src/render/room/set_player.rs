@@ -1,10 +1,10 @@
 //! Plays a set of speakers' binaural responses, with no latency.
 
+use super::buses::Buses;
 use super::gains::RoomGains;
 use super::speaker_set::{MAX_SPEAKERS, SetPanner};
 use crate::dsp::buffer::Buffer;
 use crate::dsp::convolver::Span;
-use crate::dsp::glide::Fader;
 use crate::dsp::{kernels, peak};
 use crate::render::edges::Edges;
 use crate::render::equalizer::Equalizer;
@@ -14,48 +14,6 @@ use pulp::Arch;
 
 /// The cross-fade between two angles of the head takes this many blocks.
 const TURN_BLOCKS: f32 = 4.0;
-
-/// What the voices send to each speaker of a set: `[speaker][sample]`.
-pub struct SpeakerFeeds {
-    samples: Buffer,
-    is_used: [bool; MAX_SPEAKERS],
-    arch: Arch,
-}
-
-impl SpeakerFeeds {
-    pub fn new(block_samples: usize) -> Self {
-        Self {
-            samples: Buffer::new(MAX_SPEAKERS * block_samples),
-            is_used: [false; MAX_SPEAKERS],
-            arch: kernels::detect(),
-        }
-    }
-
-    /// Adds a voice's samples in `span`. `samples` and `ramp` are whole blocks.
-    pub fn add(&mut self, samples: &[f32], span: &Span, ramp: &[f32], gains: &Fader<MAX_SPEAKERS>) {
-        let [start, end] = &gains.edges;
-        for speaker in
-            (0..MAX_SPEAKERS).filter(|&speaker| start[speaker] != 0.0 || end[speaker] != 0.0)
-        {
-            self.is_used[speaker] = true;
-            let sum = &mut self.samples[speaker * ramp.len()..][span.clone()];
-            kernels::add_ramped(
-                self.arch,
-                sum,
-                &samples[span.clone()],
-                &ramp[span.clone()],
-                [start[speaker], end[speaker]],
-            );
-        }
-    }
-
-    pub fn clear(&mut self) {
-        if self.is_used.contains(&true) {
-            self.samples.fill(0.0);
-            self.is_used = [false; MAX_SPEAKERS];
-        }
-    }
-}
 
 /// One speaker's responses, or a part of them.
 struct Path {
@@ -141,7 +99,7 @@ impl SetPlayer {
     /// Adds `span` of the feeds to `output`, which is as long. `ramp` is a whole block.
     pub fn add(
         &mut self,
-        feeds: &SpeakerFeeds,
+        feeds: &Buses<MAX_SPEAKERS>,
         gains: RoomGains,
         span: &Span,
         ramp: &[f32],
@@ -151,8 +109,8 @@ impl SetPlayer {
         let (ramp, scratch) = (&ramp[span.clone()], &mut self.scratch[..span.len()]);
         for path in &mut self.paths {
             let share = path.view.map_or(Edges::steady(1.0), |view| self.views[view].1);
-            let feed = &feeds.samples[path.speaker * block_samples..][span.clone()];
-            if share != Edges::steady(0.0) && feeds.is_used[path.speaker] && peak(feed) > 0.0 {
+            let feed = &feeds.bus(path.speaker)[span.clone()];
+            if share != Edges::steady(0.0) && feeds.is_used(path.speaker) && peak(feed) > 0.0 {
                 path.ringing_blocks = path.filter.tail_samples / block_samples + 3;
             }
             if path.ringing_blocks == 0 {
