@@ -24,14 +24,17 @@ use std::path::{Path, PathBuf};
 /// Each renderer is timed this many times.
 const TURNS: usize = 21;
 
-/// Each renderer's share of a core in percent: the median of turns that they take in rotation.
+fn median(mut values: [f64; TURNS]) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[TURNS / 2]
+}
+
+/// Each renderer's share of a core in percent, from turns that they take in rotation. A machine's speed
+/// wanders, so it is the first one's median, times each one's median ratio to the first.
 fn cpu_percent<const N: usize>(mut renderers: [&mut dyn Renderer; N]) -> [f64; N] {
     let turns = [(); TURNS].map(|()| renderers.each_mut().map(|renderer| renderer.take_turn()));
-    std::array::from_fn(|renderer| {
-        let mut percents = turns.map(|turn| turn[renderer]);
-        percents.sort_by(f64::total_cmp);
-        percents[TURNS / 2]
-    })
+    let first = median(turns.map(|turn| turn[0]));
+    std::array::from_fn(|renderer| first * median(turns.map(|turn| turn[renderer] / turn[0])))
 }
 
 /// A peer that is missing takes no time.

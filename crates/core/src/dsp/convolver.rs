@@ -8,6 +8,7 @@
 //! A block that is only partly there is transformed with stale samples in place of the rest, which
 //! reach no output so far, and again when more of it arrives.
 
+use super::blend::{self, BlendedSpectrum};
 use super::buffer::Buffer;
 use super::kernels;
 use super::split_fft::SplitFft;
@@ -35,6 +36,11 @@ impl Partitioning {
     pub fn part(&self, partition: usize, ear: Ear) -> std::ops::Range<usize> {
         let start = (2 * partition + ear as usize) * self.fft_size;
         start..start + self.fft_size
+    }
+
+    /// A blend of whole filters, moved on to one of their partitions.
+    pub fn blend_for<'a>(&self, partition: usize, blend: BlendedSpectrum<'a>) -> BlendedSpectrum<'a> {
+        BlendedSpectrum { inputs: blend.inputs.map(|input| &input[self.part(partition, Ear::Left).start..]), ..blend }
     }
 
     /// The longest response that a filter can hold.
@@ -163,28 +169,12 @@ impl Input {
         }
     }
 
-    /// For filters of several partitions: keeps the window's spectrum, and adds the products of all.
-    fn add_partitions(
-        &mut self,
-        arch: Arch,
-        fft: &mut SplitFft,
-        filters: &[&[f32]],
-        sums: &mut [f32],
-    ) {
-        let Partitioning { partitions, fft_size, .. } = self.partitioning;
-        fft.forward(&self.window, &mut self.spectra[self.newest_slot * fft_size..][..fft_size]);
-
-        for (sums, filter) in sums.chunks_exact_mut(2 * fft_size).zip(filters) {
-            let slots = (self.newest_slot..partitions).chain(0..self.newest_slot);
-            for (partition, slot) in slots.enumerate() {
-                kernels::multiply_add(
-                    arch,
-                    sums,
-                    &self.spectra[slot * fft_size..][..fft_size],
-                    &filter[2 * partition * fft_size..],
-                );
-            }
-        }
+    /// For filters of several partitions: keeps the window's spectrum, and returns that for each.
+    fn keep_spectrum(&mut self, fft: &mut SplitFft) -> impl Iterator<Item = &[f32]> {
+        let size = self.partitioning.fft_size;
+        let (older, newer) = self.spectra.split_at_mut(self.newest_slot * size);
+        fft.forward(&self.window, &mut newer[..size]);
+        newer.chunks_exact(size).chain(older.chunks_exact(size))
     }
 
     /// Forgets all past samples.
@@ -262,9 +252,37 @@ impl Mixer {
         let sums = &mut self.sums[first_bus * 2 * fft_size..][..filters.len() * 2 * fft_size];
 
         if partitions > 1 {
-            input.add_partitions(self.arch, &mut self.fft, filters, sums);
+            for (partition, spectrum) in input.keep_spectrum(&mut self.fft).enumerate() {
+                for (sums, filter) in sums.chunks_exact_mut(2 * fft_size).zip(filters) {
+                    kernels::multiply_add(self.arch, sums, spectrum, &filter[2 * partition * fft_size..]);
+                }
+            }
         } else if !filters.is_empty() {
             self.fft.add_products(&input.window, filters, sums);
+        }
+    }
+
+    /// Like [`Filtering::Changing`] from `filter` to `blends`, which then replace it. So the input's
+    /// block must be whole.
+    #[inline]
+    pub fn add_replacing(&mut self, input: &mut Input, filter: &mut [f32], blends: &Ears<BlendedSpectrum<'_>>) {
+        let (arch, partitioning @ Partitioning { partitions, fft_size, .. }) = (self.arch, self.partitioning);
+        self.is_bus_used[1..].fill(true);
+        let (old_sums, new_sums) = self.sums[2 * fft_size..].split_at_mut(2 * fft_size);
+        let mut add = |spectrum: &[f32], partition: usize, ear: Ear, blend: &BlendedSpectrum<'_>| {
+            let sums = [&mut old_sums[partitioning.part(0, ear)], &mut new_sums[partitioning.part(0, ear)]];
+            blend::replace_and_add(arch, &mut filter[partitioning.part(partition, ear)], blend, spectrum, sums);
+        };
+
+        if partitions == 1 {
+            let spectrum = self.fft.spectrum_of(&input.window);
+            add(spectrum, 0, Ear::Left, &blends.left);
+            return add(spectrum, 0, Ear::Right, &blends.right);
+        }
+        for (partition, spectrum) in input.keep_spectrum(&mut self.fft).enumerate() {
+            for ear in Ear::BOTH {
+                add(spectrum, partition, ear, &partitioning.blend_for(partition, blends[ear]));
+            }
         }
     }
 

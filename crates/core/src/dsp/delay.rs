@@ -1,9 +1,8 @@
 //! Fractional delays, as windowed-sinc filters. They give a source its ITD.
 
 use super::buffer::Buffer;
-use super::kernels;
+use super::blend::Delay;
 use super::split_fft::SplitFft;
-use pulp::Arch;
 use std::f32::consts::PI;
 
 /// The length of a fractional-delay filter.
@@ -31,7 +30,7 @@ pub fn kernel(fraction: f32) -> [f32; KERNEL_TAPS] {
     taps.map(|tap| tap / sum)
 }
 
-/// Delays a spectrum as [`kernel`] would delay its signal, less the lead.
+/// Spectra that delay another as [`kernel`] would delay its signal, less the lead.
 #[derive(Debug)]
 pub struct SpectralDelay {
     /// A spectrum for each whole delay, from 0 to the largest.
@@ -40,7 +39,6 @@ pub struct SpectralDelay {
     fractions: Buffer,
     fft_size: usize,
     max_delay_samples: f32,
-    arch: Arch,
 }
 
 impl SpectralDelay {
@@ -70,36 +68,26 @@ impl SpectralDelay {
             fractions,
             fft_size,
             max_delay_samples: max_delay_samples as f32,
-            arch: kernels::detect(),
         }
     }
 
-    /// Writes the weighted sum of three spectra, delayed. The delay is not negative, and is held at the
-    /// largest.
-    pub fn blend(
-        &self,
-        spectrum: &mut [f32],
-        inputs: [&[f32]; 3],
-        weights: [f32; 3],
-        delay_samples: f32,
-    ) {
+    /// The delay is not negative, and is held at the largest.
+    #[inline]
+    pub fn by(&self, delay_samples: f32) -> Delay<'_> {
         let steps = delay_samples.min(self.max_delay_samples) * STEPS_PER_SAMPLE as f32;
-        let step = steps as usize;
-        kernels::blend_delayed(
-            self.arch,
-            spectrum,
-            inputs,
-            weights,
-            &self.whole_samples[step / STEPS_PER_SAMPLE * self.fft_size..],
-            &self.fractions[step % STEPS_PER_SAMPLE * self.fft_size..],
-            steps - step as f32,
-        );
+        let step = steps as u32 as usize;
+        Delay {
+            whole: &self.whole_samples[step / STEPS_PER_SAMPLE * self.fft_size..],
+            between: &self.fractions[step % STEPS_PER_SAMPLE * self.fft_size..],
+            share: steps - step as f32,
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::blend::{self, BlendedSpectrum};
     use crate::dsp::fft::Fft;
     use realfft::num_complex::Complex32;
 
@@ -109,7 +97,8 @@ mod tests {
         for samples in [0.0, 0.5, 3.27, 31.99, 48.0] {
             let (mut fft, mut click, mut spectrum) = (SplitFft::new(320), [0.0; 320], [0.0; 320]);
             fft.forward_delayed(&[fft.scale()], LEAD_SAMPLES, &mut click);
-            delay.blend(&mut spectrum, [&click; 3], [0.5, 0.3, 0.2], samples);
+            let delayed = BlendedSpectrum { inputs: [&click; 3], weights: [0.5, 0.3, 0.2], delay: Some(delay.by(samples)) };
+            blend::write(crate::dsp::kernels::detect(), &mut spectrum, &delayed);
             for (bin, actual) in
                 Fft::new(320).bins(fft.inverse(&spectrum))[..120].iter().enumerate()
             {

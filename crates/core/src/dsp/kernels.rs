@@ -88,50 +88,6 @@ kernel! {
 }
 
 kernel! {
-    /// `output = Σ weights * inputs`, for an output of whole rows.
-    pub fn blend<'a>(simd, output: &'a mut [f32], inputs: [&'a [f32]; 3], weights: [f32; 3]) {
-        let output = rows_mut(output);
-        let [[a], [b], [c]] = [runs(inputs[0], output.len()), runs(inputs[1], output.len()), runs(inputs[2], output.len())];
-        let weights = [simd.splat(weights[0]), simd.splat(weights[1]), simd.splat(weights[2])];
-
-        for i in 0..output.len() {
-            let partial = (weights[0] * simd.load(&a[i])).plus_product(weights[1], simd.load(&b[i]));
-            output[i] = partial.plus_product(weights[2], simd.load(&c[i])).row();
-        }
-    }
-}
-
-kernel! {
-    /// `spectrum = Σ weights * inputs`, times `whole * (between[0] + share * (between[1] - between[0]))`.
-    ///
-    /// `whole` starts with one spectrum, and `between` with two.
-    pub fn blend_delayed<'a>(
-        simd,
-        spectrum: &'a mut [f32],
-        inputs: [&'a [f32]; 3],
-        weights: [f32; 3],
-        whole: &'a [f32],
-        between: &'a [f32],
-        share: f32,
-    ) {
-        let count = rows(spectrum).len() / 2;
-        let [re, im] = parts_mut(spectrum, count);
-        let [[a_re, a_im], [b_re, b_im], [c_re, c_im]] = [runs(inputs[0], count), runs(inputs[1], count), runs(inputs[2], count)];
-        let ([whole_re, whole_im], [low_re, low_im, high_re, high_im]) = (runs(whole, count), runs(between, count));
-        let (weights, share) = ([simd.splat(weights[0]), simd.splat(weights[1]), simd.splat(weights[2])], simd.splat(share));
-
-        for i in 0..count {
-            let low = simd.load_complex(&low_re[i], &low_im[i]);
-            let fraction = low.plus_scaled(share, simd.load_complex(&high_re[i], &high_im[i]) - low);
-            let blended = simd.load_complex(&a_re[i], &a_im[i]).scaled(weights[0])
-                .plus_scaled(weights[1], simd.load_complex(&b_re[i], &b_im[i]))
-                .plus_scaled(weights[2], simd.load_complex(&c_re[i], &c_im[i]));
-            (blended * (fraction * simd.load_complex(&whole_re[i], &whole_im[i]))).store(&mut re[i], &mut im[i]);
-        }
-    }
-}
-
-kernel! {
     /// `sum[n] += Σ taps[k] * input[n + k]`: a direct-form FIR filter, with its taps last first.
     ///
     /// `input` is at least `taps.len() - 1` samples longer than `sum`.
@@ -224,21 +180,11 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let [a, b, c] = [(); 3].map(|()| (0..96).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
         for arch in [detect(), Arch::Scalar] {
-            let (mut sums, mut blended, mut delayed) = (a.clone(), a.clone(), a[..48].to_vec());
+            let mut sums = a.clone();
             multiply_add(arch, &mut sums, &b[..48], &c);
-            blend(arch, &mut blended, [&a, &b, &c], [0.5, 0.3, 0.2]);
-            blend_delayed(arch, &mut delayed, [&a, &b, &c], [0.5, 0.3, 0.2], &b, &c, 0.25);
-
-            for i in 0..24 {
-                let [a0, b0, c0, a1, c1] =
-                    [bin(&a, 0, i), bin(&b, 0, i), bin(&c, 0, i), bin(&a, 1, i), bin(&c, 1, i)];
-                assert!((bin(&sums, 1, i) - (a1 + b0 * c1)).norm() < 1e-6);
-                assert!((bin(&blended, 0, i) - (0.5 * a0 + 0.3 * b0 + 0.2 * c0)).norm() < 1e-6);
-                assert!(
-                    (bin(&delayed, 0, i) - bin(&blended, 0, i) * b0 * (0.75 * c0 + 0.25 * c1))
-                        .norm()
-                        < 1e-6
-                );
+            for (spectrum, i) in [0, 1].into_iter().flat_map(|spectrum| (0..24).map(move |i| (spectrum, i))) {
+                let expected = bin(&a, spectrum, i) + bin(&b, 0, i) * bin(&c, spectrum, i);
+                assert!((bin(&sums, spectrum, i) - expected).norm() < 1e-6);
             }
         }
     }

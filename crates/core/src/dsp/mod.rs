@@ -2,6 +2,7 @@
 
 pub(crate) mod all_pass;
 pub mod biquad;
+pub mod blend;
 pub mod buffer;
 pub mod convolver;
 pub mod delay;

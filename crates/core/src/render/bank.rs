@@ -5,6 +5,7 @@
 //! filtering. See Kistler and Wightman 1992, "A model of head-related transfer functions based on
 //! principal components analysis and minimum-phase reconstruction".
 
+use crate::dsp::blend::{self, BlendedSpectrum};
 use super::point_source::{EarPath, PointSource};
 use super::timing::Timing;
 use crate::dsp::buffer::Buffer;
@@ -16,7 +17,7 @@ use crate::error::{Result, fail};
 use crate::hrtf::set::{BIN_HZ, BINS, HrtfSet};
 use crate::space::direction::Direction;
 use crate::space::ears::{Ear, Ears};
-use crate::space::grid::{Cursor, Grid};
+use crate::space::grid::{Blend, Cursor, Grid};
 use pulp::Arch;
 use std::sync::Arc;
 
@@ -73,33 +74,38 @@ impl FilterBank {
         })
     }
 
-    /// Writes the filter for `source`, its ITD and gain included, as `[partition][ear][spectrum]`.
+    /// Each ear's filter for `source`, its ITD and gain included. Its inputs start at the first partition.
     /// Safe on the audio thread.
     ///
     /// `H = gain Σ w_i H_i` over the three corners of the grid's triangle. The far ear's is then
     /// delayed by `|Σ w_i ITD_i|`, with the weights as seen from the centre of the head.
-    pub(super) fn design(&self, source: &PointSource, cursor: &mut Cursor, filter: &mut [f32]) {
+    #[inline]
+    pub(super) fn blends(&self, source: &PointSource, cursor: &mut Cursor) -> Ears<BlendedSpectrum<'_>> {
         let partitioning = self.timing.partitioning;
         let centre = self.grid.blend_from(cursor, source.direction);
         let itd_samples = centre.of(&self.itds_samples);
-        let far_ear = if itd_samples > 0.0 { Ear::Right } else { Ear::Left };
+        let (far_ear, delay) = (if itd_samples > 0.0 { Ear::Right } else { Ear::Left }, self.delay.by(itd_samples.abs()));
 
-        for ear in Ear::BOTH {
+        let blend_at = |ear: Ear, Blend { entries: [a, b, c], weights: [x, y, z] }, gain: f32| {
+            let spectrum = |entry: usize| &self.spectra[entry * partitioning.filter_length() + partitioning.part(0, ear).start..];
+            BlendedSpectrum { inputs: [spectrum(a), spectrum(b), spectrum(c)], weights: [gain * x, gain * y, gain * z], delay: (ear == far_ear).then_some(delay) }
+        };
+        if !source.is_near() {
+            let gain = source.gain_at_head();
+            return Ears { left: blend_at(Ear::Left, centre, gain), right: blend_at(Ear::Right, centre, gain) };
+        }
+        Ears::from_fn(|ear| {
             let EarPath { direction, gain } = source.path_to(ear);
-            let blend =
-                if direction == source.direction { centre } else { self.grid.blend(direction) };
-            let weights = blend.weights.map(|weight| weight * gain);
+            blend_at(ear, self.grid.blend(direction), gain)
+        })
+    }
 
-            for partition in 0..partitioning.partitions {
-                let part = partitioning.part(partition, ear);
-                let corners = blend.entries.map(|entry| {
-                    &self.spectra[entry * partitioning.filter_length() + part.start..]
-                });
-                if ear == far_ear {
-                    self.delay.blend(&mut filter[part], corners, weights, itd_samples.abs());
-                } else {
-                    kernels::blend(self.arch, &mut filter[part], corners, weights);
-                }
+    /// Writes that filter, as `[partition][ear][spectrum]`. Safe on the audio thread.
+    pub(super) fn design(&self, source: &PointSource, cursor: &mut Cursor, filter: &mut [f32]) {
+        let (partitioning, blends) = (self.timing.partitioning, self.blends(source, cursor));
+        for partition in 0..partitioning.partitions {
+            for ear in Ear::BOTH {
+                blend::write(self.arch, &mut filter[partitioning.part(partition, ear)], &partitioning.blend_for(partition, blends[ear]));
             }
         }
     }
@@ -118,7 +124,7 @@ impl FilterBank {
         let blend = self.grid.blend(direction);
         let corners = blend.entries.map(|entry| &self.spectra[entry * filter_length..]);
         let mut filter = Buffer::new(filter_length);
-        kernels::blend(self.arch, &mut filter, corners, blend.weights);
+        blend::write(self.arch, &mut filter, &BlendedSpectrum { inputs: corners, weights: blend.weights, delay: None });
 
         let mut fft = SplitFft::new(partitioning.fft_size);
         let hrirs = Ears::from_fn(|ear| {

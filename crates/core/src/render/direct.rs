@@ -22,7 +22,12 @@ pub struct Banks<'a> {
     pub arch: Arch,
 }
 
-impl Banks<'_> {
+impl<'a> Banks<'a> {
+    /// `None` while an update fades in.
+    fn only(&self) -> Option<&'a FilterBank> {
+        self.current.filter(|_| self.old_share.end == 0.0)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.current.is_none() && self.old.is_none()
     }
@@ -125,6 +130,18 @@ impl DirectFilters {
             );
             start.is_designed = true;
         }
+
+        // The usual case of a moving source. Until the block is whole, both filters are needed again.
+        if self.is_changing
+            && !end.is_designed
+            && span.len() == mixer.ramp().len()
+            && let (Some(bank), Some(source)) = (banks.only(), motion.states.end.only_source())
+        {
+            mixer.add_replacing(input, &mut start.spectra, &bank.blends(source, &mut self.cursor));
+            self.short.has_filter = false;
+            return self.filters.swap();
+        }
+
         if !end.is_designed {
             banks.design(
                 &motion.states.end,

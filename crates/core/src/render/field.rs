@@ -1,5 +1,6 @@
 //! An Ambisonic field on its way to the ears: rotated against the head, then decoded.
 
+use crate::dsp::blend::{self, BlendedSpectrum};
 use super::controls::BlockControls;
 use super::decoder::Decoder;
 use super::edges::Edges;
@@ -189,7 +190,7 @@ fn blend_filters<'a>(
     for (filter, share) in [(&mut *start, old_share.start), (&mut *end, old_share.end)] {
         let new_weight = if new.is_some() { 1.0 - share } else { 0.0 };
         let old_weight = if old.is_some() { share } else { 0.0 };
-        kernels::blend(arch, filter, filters, [new_weight, old_weight, 0.0]);
+        blend::write(arch, filter, &BlendedSpectrum { inputs: filters, weights: [new_weight, old_weight, 0.0], delay: None });
     }
     Filtering::Changing(start, end)
 }

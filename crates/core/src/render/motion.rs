@@ -44,6 +44,11 @@ impl MotionState {
         [Some(destination), origin].into_iter().flatten().filter(|source| source.gain > 0.0)
     }
 
+    /// `None` during a jump.
+    pub fn only_source(&self) -> Option<&PointSource> {
+        self.origin.is_none().then_some(&self.source)
+    }
+
     #[inline]
     pub fn is_silent(&self) -> bool {
         if self.origin.is_none() {

@@ -38,7 +38,12 @@ impl PointSource {
         self.gain / self.distance_m.max(LOUDEST_M)
     }
 
-    /// Within 1 m, each ear sees the source in its own direction (acoustic parallax) and at its own
+    /// Whether it is within the 1 m sphere of the HRTFs.
+    pub fn is_near(&self) -> bool {
+        self.distance_m < 1.0
+    }
+
+    /// For a near source. Each ear sees the source in its own direction (acoustic parallax) and at its own
     /// distance, which raises the interaural level difference (ILD).
     ///
     /// The ray from the ear `e` along the unit vector `u` to the source meets the 1 m sphere of the
@@ -46,10 +51,6 @@ impl PointSource {
     /// `1 / t` spreading replaced by that of the true path.
     pub fn path_to(&self, ear: Ear) -> EarPath {
         let gain = self.gain_at_head();
-        if self.distance_m >= 1.0 {
-            return EarPath { direction: self.direction, gain };
-        }
-
         let distance_m = self.distance_m.max(2.0 * EAR_OFFSET_M);
         let ear_m = Vector3::y() * if ear == Ear::Left { EAR_OFFSET_M } else { -EAR_OFFSET_M };
         let (ray, path_m) = Unit::new_and_get(self.direction.0 * distance_m - ear_m);

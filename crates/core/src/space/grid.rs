@@ -45,14 +45,16 @@ impl Blend {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Cursor(usize);
 
+/// It fills one cache line.
 #[derive(Debug, PartialEq)]
+#[repr(align(64))]
 struct Triangle {
     /// Indices of directions, anticlockwise seen from outside.
-    corners: [usize; 3],
+    corners: [u32; 3],
     /// Inward normal of the edge opposite each corner.
     edge_normals: [Vector3<f32>; 3],
     /// The triangle across the edge opposite each corner.
-    neighbours: [usize; 3],
+    neighbours: [u32; 3],
 }
 
 impl Triangle {
@@ -79,7 +81,7 @@ impl Grid {
         let faces = hull::triangles(&directions)?;
         let mut face_of_edge = HashMap::new();
         for (index, &[a, b, c]) in faces.iter().enumerate() {
-            face_of_edge.extend([(a, b), (b, c), (c, a)].map(|edge| (edge, index)));
+            face_of_edge.extend([(a, b), (b, c), (c, a)].map(|edge| (edge, index as u32)));
         }
         // The neighbour has the same edge, the other way round.
         let across = |from: usize, to: usize| face_of_edge.get(&(to, from)).copied();
@@ -101,7 +103,7 @@ impl Grid {
             }
 
             triangles.push(Triangle {
-                corners,
+                corners: corners.map(|corner| corner as u32),
                 edge_normals: [b.cross(&c), c.cross(&a), a.cross(&b)].map(Vector3::cast),
                 neighbours: [across(j, k)?, across(k, i)?, across(i, j)?],
             });
@@ -148,7 +150,7 @@ impl Grid {
             });
 
         let scale = gains.iter().sum::<f32>().recip();
-        Blend { entries: self.triangles[cursor.0].corners, weights: gains.map(|gain| gain * scale) }
+        Blend { entries: self.triangles[cursor.0].corners.map(|corner| corner as usize), weights: gains.map(|gain| gain * scale) }
     }
 
     /// The triangle around `direction`, found by crossing edges toward it from the triangle `index`
@@ -162,7 +164,7 @@ impl Grid {
             if gains[lowest] >= -1e-7 {
                 break;
             }
-            index = triangle.neighbours[lowest];
+            index = triangle.neighbours[lowest] as usize;
         }
         index
     }

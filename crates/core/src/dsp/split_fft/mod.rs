@@ -24,9 +24,9 @@ use passes::{AddProducts, Store, forward_of, inverse_of};
 use pulp::Arch;
 use twiddles::Twiddles;
 
-/// The size that sources are convolved at, from 44.1 to 48 kHz.
-const USUAL_LEAVES: usize = 5;
-const USUAL_SIZE: usize = USUAL_LEAVES * LEAF_SAMPLES;
+/// The size that sources are convolved at, at 44.1 and 48 kHz.
+pub(super) const USUAL_SIZE: usize = 320;
+const USUAL_LEAVES: usize = USUAL_SIZE / LEAF_SAMPLES;
 
 /// A spectrum has as many floats as the transform has samples. Neither direction scales or allocates.
 #[derive(Debug)]
@@ -68,6 +68,13 @@ impl SplitFft {
         self.samples[delay_samples..delay_samples + signal.len()].copy_from_slice(signal);
         self.samples[delay_samples + signal.len()..].fill(0.0);
         forward(self.arch, spectrum, &self.samples, &self.twiddles);
+    }
+
+    /// The spectrum of a whole `signal`, until the next call.
+    #[inline]
+    pub fn spectrum_of(&mut self, signal: &[f32]) -> &[f32] {
+        forward(self.arch, &mut self.samples, signal, &self.twiddles);
+        &self.samples
     }
 
     /// Adds the spectrum of a whole `signal`, times each of the two spectra in each of `filters`, to as

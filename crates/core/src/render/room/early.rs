@@ -141,9 +141,10 @@ kernel! {
                 let mut sums = [[simd.splat(0.0); ROWS]; CHANNELS];
                 for Reflection { delay_samples, gains } in reflections {
                     let delayed = &rows(&line[now + first * LANES - delay_samples..])[..ROWS];
-                    for (sums, &gain) in sums.iter_mut().zip(&gains[group * CHANNELS..][..CHANNELS]) {
-                        for (sum, row) in sums.iter_mut().zip(delayed) {
-                            *sum = sum.plus_product(simd.splat(gain), simd.load(row));
+                    let gains = &gains[group * CHANNELS..][..CHANNELS];
+                    for (index, row) in delayed.iter().enumerate() {
+                        for (sums, &gain) in sums.iter_mut().zip(gains) {
+                            sums[index] = sums[index].plus_product(simd.splat(gain), simd.load(row));
                         }
                     }
                 }
