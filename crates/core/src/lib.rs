@@ -14,5 +14,6 @@ pub mod hrtf;
 pub mod listener;
 pub mod names;
 pub mod offline;
+mod quick_math;
 pub mod render;
 pub mod space;

@@ -9,7 +9,7 @@ use super::speaker_bus::{SPEAKER_COUNT, SpeakerBus};
 use super::tracks::Tracks;
 use crate::dsp::kernels;
 use crate::error::Result;
-use crate::formats::adm::{Element, GainSpan, Gains, Master, Place, Role};
+use crate::formats::adm::{Cursor, Element, GainSpan, Gains, Master, Place, Role};
 use crate::formats::audio::AudioInfo;
 use crate::render::source::{BinauralMode, Source};
 use crate::space::direction::Direction;
@@ -25,6 +25,9 @@ struct ElementPlayer {
     /// What the engine was last told.
     place: Option<Place>,
     lookahead: JumpLookahead,
+    place_cursor: Cursor,
+    lookahead_cursor: Cursor,
+    gain_cursor: Cursor,
     /// Whether it has an input of its own.
     is_direct: bool,
     /// The gains of the last two blocks, by the parity of their index. A size is slow to pan.
@@ -92,8 +95,9 @@ impl ElementPlayer {
     }
 
     fn place(&mut self, time_s: f64, sources: &mut [Source]) {
-        let aim_s = self.lookahead.aim_s(time_s, |time_s| self.element.place_at(time_s).direction);
-        let place = self.element.place_at(aim_s);
+        let now = |time_s| self.element.place_from(&mut self.place_cursor, time_s);
+        let soon = |time_s| self.element.place_from(&mut self.lookahead_cursor, time_s);
+        let place = self.lookahead.aim(time_s, now, soon, |place| place.direction);
         if self.place == Some(place) {
             return;
         }
@@ -121,6 +125,8 @@ pub struct MasterPlayer {
     tracks: Tracks,
     /// The chunk that was last read: `[track][sample]`.
     track_samples: Vec<Vec<f32>>,
+    /// The track in hand.
+    audible: Vec<f32>,
     players: Vec<ElementPlayer>,
     buses: Vec<SpeakerBus>,
     /// 0, 1, 2 and so on.
@@ -138,6 +144,9 @@ impl MasterPlayer {
             element: Arc::new(element),
             place: None,
             lookahead: JumpLookahead::default(),
+            place_cursor: Cursor::default(),
+            lookahead_cursor: Cursor::default(),
+            gain_cursor: Cursor::default(),
         };
         let has_diffuse_sound = master.elements.iter().any(Element::is_ever_diffuse);
         let is_needed = |&(is_head_locked, mode): &(bool, BinauralMode)| {
@@ -155,7 +164,15 @@ impl MasterPlayer {
             .collect();
 
         let players = master.elements.into_iter().map(player).collect();
-        Self { tracks, track_samples: Vec::new(), players, buses, ramp: Vec::new(), frames_done: 0 }
+        Self {
+            tracks,
+            track_samples: Vec::new(),
+            audible: Vec::new(),
+            players,
+            buses,
+            ramp: Vec::new(),
+            frames_done: 0,
+        }
     }
 }
 
@@ -204,6 +221,7 @@ impl Programme for MasterPlayer {
         inputs.resize(self.input_count(), Vec::new());
 
         let length = self.track_samples[0].len();
+        self.audible.resize(length, 0.0);
         self.ramp.extend((self.ramp.len()..length).map(|index| index as f32));
         for bus in &mut self.buses {
             bus.begin(length);
@@ -218,10 +236,19 @@ impl Programme for MasterPlayer {
             }
 
             // One bad sample must not silence the other objects on a bus.
-            let track = &mut self.track_samples[player.element.track];
-            track.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
-            if !kernels::is_all_zero(kernels::detect(), track) {
-                for span in player.element.gain_spans(self.frames_done, length, rate_hz) {
+            let track = &mut self.audible;
+            if kernels::copy_audible(
+                kernels::detect(),
+                track,
+                &self.track_samples[player.element.track],
+            ) > 0.0
+            {
+                for span in player.element.gain_spans(
+                    &mut player.gain_cursor,
+                    self.frames_done,
+                    length,
+                    rate_hz,
+                ) {
                     player.add_span(
                         &span,
                         track,

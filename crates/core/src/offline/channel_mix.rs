@@ -81,8 +81,8 @@ impl Programme for ChannelMix {
 
         for (source, Object { trajectory, lookahead }) in objects.iter_mut().zip(&mut self.objects)
         {
-            let aim_s = lookahead.aim_s(time_s, |time_s| trajectory.at(time_s).direction());
-            *source = object_source(trajectory.at(aim_s));
+            let at = |time_s| trajectory.at(time_s);
+            *source = object_source(lookahead.aim(time_s, at, at, Keyframe::direction));
         }
     }
 

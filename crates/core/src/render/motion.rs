@@ -9,7 +9,7 @@ use crate::space::direction::Direction;
 
 /// A turn of more than 30° is a jump, and is cross-faded. Gliding through it would sweep the ITD,
 /// and so the pitch.
-const JUMP_COSINE: f32 = 0.866;
+pub const JUMP_COSINE: f32 = 0.866;
 
 /// So is a change of level by more than this share of the louder one.
 const JUMP_LEVEL_SHARE: f32 = 0.3;
@@ -25,7 +25,7 @@ struct JumpOrigin {
 
 /// Where a source is at one edge of a block.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct MotionState {
+pub(super) struct MotionState {
     source: PointSource,
     /// `None` except during a jump.
     origin: Option<JumpOrigin>,
@@ -60,8 +60,10 @@ impl MotionState {
 }
 
 /// One source's smoothed path.
-pub struct Motion {
+pub(super) struct Motion {
     pub states: Edges<MotionState>,
+    /// Whether those two differ.
+    is_moving: bool,
     target: PointSource,
     /// Of the source's [`coordinates`].
     glide: Glide<5>,
@@ -74,6 +76,7 @@ impl Motion {
     pub fn new(timing: &Timing) -> Self {
         Self {
             states: Edges::steady(MotionState::at(PointSource::SILENT)),
+            is_moving: false,
             target: PointSource::SILENT,
             glide: Glide::at(coordinates(PointSource::SILENT)),
             jump_blocks_left: 0,
@@ -85,13 +88,14 @@ impl Motion {
     /// Goes there at once, with no smoothing.
     pub fn place(&mut self, source: PointSource) {
         self.states = Edges::steady(MotionState::at(source));
+        self.is_moving = false;
         self.target = source;
         self.glide = Glide::at(coordinates(source));
         self.jump_blocks_left = 0;
     }
 
     pub fn is_moving(&self) -> bool {
-        self.states.start != self.states.end
+        self.is_moving
     }
 
     pub fn is_at(&self, source: PointSource) -> bool {
@@ -100,7 +104,7 @@ impl Motion {
 
     /// Moves on by one block. A jump waits for the end of the one before it.
     pub fn follow(&mut self, wanted: PointSource) {
-        self.states.start = self.states.end;
+        (self.states.start, self.is_moving) = (self.states.end, false);
         let is_jumping = self.jump_blocks_left > 0;
         if wanted == self.target && wanted == self.states.end.source && !is_jumping {
             return;
@@ -124,6 +128,7 @@ impl Motion {
             share: raised_cosine(self.jump_blocks_left as f32 / self.jump_blocks as f32),
         });
         self.states.end = MotionState { source, origin };
+        self.is_moving = self.states.start != self.states.end;
     }
 
     fn step_glide(&mut self) -> PointSource {

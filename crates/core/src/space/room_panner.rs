@@ -4,7 +4,9 @@
 //! the product of one for its layer, one for its row in that layer, and one for its place in that row.
 
 use super::downmix::{DOWNMIX_SPEAKERS, Feeds};
-use std::f32::consts::{FRAC_PI_2, PI};
+use crate::quick_math;
+use std::f32::consts::{FRAC_PI_2, LOG2_10, PI};
+use std::sync::LazyLock;
 
 /// To the right, to the front and up, each from -1 to 1. The ears are at the centre.
 pub type RoomPoint = [f32; 3];
@@ -31,6 +33,24 @@ const UP: usize = 2;
 const GRID_STEPS: [usize; 3] = [40, 40, 20];
 const GRID_STARTS: [f32; 3] = [-1.0, -1.0, 0.0];
 
+/// A value for each step along an axis. A shorter axis leaves the rest unused.
+type PerStep = [f32; GRID_STEPS[0]];
+
+/// `[axis][step]`: the sources' coordinates.
+const GRID: [PerStep; 3] = {
+    let (mut grid, mut index) = ([[0.0; _]; 3], 0);
+    while index < 3 * GRID_STEPS[0] {
+        let (axis, step) = (index / GRID_STEPS[0], index % GRID_STEPS[0]);
+        let share = step as f32 / (GRID_STEPS[axis] - 1) as f32;
+        grid[axis][step] = GRID_STARTS[axis] + (1.0 - GRID_STARTS[axis]) * share.min(1.0);
+        index += 1;
+    }
+    grid
+};
+
+/// A smaller term is left out, so that no product is denormal.
+const SMALLEST_TERM_LOG2: f32 = -80.0;
+
 /// From a size in the metadata to the cloud's extent.
 const EXTENT_BY_SIZE: [[f32; 2]; 5] = [[0.0, 0.0], [0.2, 0.3], [0.5, 1.0], [0.75, 1.8], [1.0, 2.8]];
 
@@ -44,11 +64,15 @@ const FLOOR_EXPONENT: f32 = -6.5;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct RoomPanner {
     points: [Option<RoomPoint>; DOWNMIX_SPEAKERS.len()],
+    /// `[speaker][axis]`
+    lines: [[Line; 3]; DOWNMIX_SPEAKERS.len()],
 }
 
 impl Default for RoomPanner {
+    /// The first call is slow.
     fn default() -> Self {
-        Self { points: SPEAKER_POINTS }
+        static ALL: LazyLock<RoomPanner> = LazyLock::new(|| RoomPanner::among(SPEAKER_POINTS));
+        *ALL
     }
 }
 
@@ -63,22 +87,33 @@ impl RoomPanner {
             SPEAKER_POINTS[index]
                 .filter(|_| !(is_excluded(index) || is_side(index) && is_a_side_excluded))
         });
-        if points.iter().any(Option::is_some) { Self { points } } else { Self::default() }
+        if points != SPEAKER_POINTS && points.iter().any(Option::is_some) {
+            Self::among(points)
+        } else {
+            Self::default()
+        }
+    }
+
+    fn among(points: [Option<RoomPoint>; DOWNMIX_SPEAKERS.len()]) -> Self {
+        let lines_of = |speaker: Option<RoomPoint>| {
+            [0, 1, 2].map(|axis| Line::among(&points, speaker.unwrap_or_default(), axis))
+        };
+        Self { points, lines: points.map(lines_of) }
     }
 
     /// The speakers' points, with their indices.
-    pub fn speakers(&self) -> impl Iterator<Item = (usize, RoomPoint)> + Clone {
-        self.points.into_iter().enumerate().filter_map(|(index, point)| Some((index, point?)))
+    pub fn speakers(&self) -> impl Iterator<Item = (usize, RoomPoint)> {
+        self.points.iter().enumerate().filter_map(|(index, point)| Some((index, (*point)?)))
     }
 
     /// Gains whose squares add up to 1. Each of the three sizes is from 0 to 1.
     pub fn feeds(&self, [x, y, z]: RoomPoint, size: [f32; 3]) -> Feeds {
         let point = [x.clamp(-1.0, 1.0), y.clamp(-1.0, 1.0), z.clamp(0.0, 1.0)];
-        let as_point = self.points.map(|speaker| {
-            speaker.map_or(0.0, |speaker| {
-                (0..3).map(|axis| self.line(speaker, axis).gain(point[axis])).product()
-            })
-        });
+        let mut as_point = Feeds::default();
+        for (index, _) in self.speakers() {
+            as_point[index] =
+                (0..3).map(|axis| self.lines[index][axis].gain(point[axis])).product();
+        }
         if size == [0.0; 3] {
             return as_point;
         }
@@ -92,20 +127,6 @@ impl RoomPanner {
         normalized(std::array::from_fn(|index| {
             point_share.max(0.0) * as_point[index] + cloud_share * as_cloud[index]
         }))
-    }
-
-    /// A speaker's neighbours along one axis, among those that share its coordinates on the later axes.
-    fn line(&self, speaker: RoomPoint, axis: usize) -> Line {
-        let others = self
-            .speakers()
-            .filter(|(_, other)| other[axis + 1..] == speaker[axis + 1..])
-            .map(|(_, other)| other[axis]);
-        let own = speaker[axis];
-        Line {
-            own,
-            below: others.clone().filter(|&other| other < own).reduce(f32::max),
-            above: others.filter(|&other| other > own).reduce(f32::min),
-        }
     }
 
     fn spans(&self, axis: usize) -> bool {
@@ -128,23 +149,23 @@ impl RoomPanner {
     /// The sources' gains are added as a p-norm, those inside the room apart from those on its walls.
     fn cloud(&self, centre: RoomPoint, extents: [f32; 3], overall_extent: f32) -> Feeds {
         let p = 6.0 - 4.0 * (overall_extent - 0.5).max(0.0) / 2.3;
-        let weights: [[f32; GRID_STEPS[0]]; 3] = std::array::from_fn(|axis| {
-            std::array::from_fn(|step| source_weight(axis, step, centre[axis], extents[axis]))
-        });
+        let log_weights = [0, 1, 2].map(|axis| log_weights(axis, centre[axis], extents[axis]));
 
+        // Most lines are those of several speakers.
+        let mut sums = [[(0.0, 0.0); 3]; DOWNMIX_SPEAKERS.len()];
         let (mut inside, mut on_walls) = (Feeds::default(), Feeds::default());
-        for (index, speaker) in self.speakers() {
-            let [(x, x_ends), (y, y_ends), (z, z_ends)] = std::array::from_fn(|axis| {
-                let line = self.line(speaker, axis);
-                let term = |step: usize| {
-                    (line.gain(grid_coordinate(axis, step)) * weights[axis][step]).max(0.0).powf(p)
-                };
-                let sum: f32 = (0..GRID_STEPS[axis]).map(term).sum();
-                (
-                    if sum < 10f32.powf(FLOOR_EXPONENT) { 0.0 } else { sum },
-                    term(0) + term(GRID_STEPS[axis] - 1),
-                )
-            });
+        for (index, _) in self.speakers() {
+            for (axis, line) in self.lines[index].iter().enumerate() {
+                let earlier = (0..index).find(|&other| {
+                    self.points[other].is_some() && self.lines[other][axis] == *line
+                });
+                sums[index][axis] = earlier.map_or_else(
+                    || line.power_sums(axis, &log_weights[axis], p),
+                    |other| sums[other][axis],
+                );
+            }
+
+            let [(x, x_ends), (y, y_ends), (z, z_ends)] = sums[index];
             inside[index] = x * y * z;
             on_walls[index] = x_ends * y * z + x * y_ends * z + x * y * z_ends;
         }
@@ -175,19 +196,49 @@ impl RoomPanner {
 }
 
 /// A speaker's coordinate on one axis, between those of its neighbours.
+#[derive(Debug, Clone, Copy, PartialEq)]
 struct Line {
     own: f32,
-    below: Option<f32>,
-    above: Option<f32>,
+    /// One over the way to the neighbour below, and to the one above. 0 where there is none.
+    slopes: [f32; 2],
 }
 
 impl Line {
+    /// The neighbours are among the speakers that share its coordinates on the later axes.
+    fn among(points: &[Option<RoomPoint>], speaker: RoomPoint, axis: usize) -> Self {
+        let in_line =
+            points.iter().flatten().filter(|other| other[axis + 1..] == speaker[axis + 1..]);
+        let slopes = in_line
+            .filter(|other| other[axis] != speaker[axis])
+            .map(|other| (other[axis] - speaker[axis]).recip());
+        Self {
+            own: speaker[axis],
+            slopes: [slopes.clone().fold(0.0, f32::min), slopes.fold(0.0, f32::max)],
+        }
+    }
+
     /// At constant power. The last speaker of a line takes whatever lies beyond it.
+    #[inline(always)]
     fn gain(&self, coordinate: f32) -> f32 {
-        let Some(neighbour) = (if coordinate < self.own { self.below } else { self.above }) else {
-            return 1.0;
-        };
-        (FRAC_PI_2 * (1.0 - (coordinate - self.own) / (neighbour - self.own)).max(0.0)).sin()
+        let slope = if coordinate < self.own { self.slopes[0] } else { self.slopes[1] };
+        let nearness = 1.0 - (coordinate - self.own) * slope;
+        quick_math::sin(FRAC_PI_2 * if nearness > 0.0 { nearness } else { 0.0 })
+    }
+
+    /// `(gain × weight)^p`, summed over the grid's steps along the axis, and over its two ends.
+    fn power_sums(&self, axis: usize, log_weights: &PerStep, p: f32) -> (f32, f32) {
+        let mut terms: PerStep = [0.0; _];
+        for ((term, log_weight), &coordinate) in terms.iter_mut().zip(log_weights).zip(&GRID[axis])
+        {
+            let exponent = p * (quick_math::log2(self.gain(coordinate)) + log_weight);
+            *term = if exponent > SMALLEST_TERM_LOG2 { quick_math::exp2(exponent) } else { 0.0 };
+        }
+
+        let sum: f32 = terms[..GRID_STEPS[axis]].iter().sum();
+        (
+            if sum < 10f32.powf(FLOOR_EXPONENT) { 0.0 } else { sum },
+            terms[0] + terms[GRID_STEPS[axis] - 1],
+        )
     }
 }
 
@@ -199,18 +250,17 @@ fn extent(size: f32) -> f32 {
     low + (high - low) * (size.min(1.0) - low_size) / (high_size - low_size)
 }
 
-fn grid_coordinate(axis: usize, step: usize) -> f32 {
-    GRID_STARTS[axis] + (1.0 - GRID_STARTS[axis]) * step as f32 / (GRID_STEPS[axis] - 1) as f32
-}
-
-fn source_weight(axis: usize, step: usize, centre: f32, extent: f32) -> f32 {
-    let coordinate = grid_coordinate(axis, step);
-    let (reach, taper) = if axis == UP {
-        (extent, (3.0 / 7.0 * PI * coordinate).cos())
-    } else {
-        (2.0 * extent, 1.0)
-    };
-    taper * 10f32.powf((-(1.5 * (coordinate - centre) / reach).powi(4)).max(FLOOR_EXPONENT))
+/// The binary logarithm of each source's weight.
+fn log_weights(axis: usize, centre: f32, extent: f32) -> PerStep {
+    let (reach, taper_rad) =
+        if axis == UP { (extent, 3.0 / 7.0 * PI) } else { (2.0 * extent, 0.0) };
+    let mut log_weights = GRID[axis];
+    for value in &mut log_weights {
+        let (coordinate, square) = (*value, (1.5 * (*value - centre) / reach).powi(2));
+        let taper = quick_math::sin(FRAC_PI_2 - taper_rad * coordinate);
+        *value = quick_math::log2(taper) + LOG2_10 * (-square * square).max(FLOOR_EXPONENT);
+    }
+    log_weights
 }
 
 /// To a sum of squares of 1, unless all are 0.

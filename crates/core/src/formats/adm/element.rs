@@ -4,7 +4,7 @@ use super::panning::{Gains, Panning};
 use super::role::Role;
 use crate::render::source::BinauralMode;
 use crate::space::direction::Direction;
-use nalgebra::{Rotation3, Unit, Vector3};
+use nalgebra::{Unit, Vector3};
 use std::ops::Range;
 
 /// Writers round times, so blocks this close count as touching.
@@ -30,24 +30,46 @@ impl Place {
     pub(super) fn point_source(direction: Direction) -> Self {
         Self { direction, width_deg: 0.0, height_deg: 0.0, is_head_locked: false }
     }
+}
 
-    /// The place at `progress`, from 0 to 1, of a move from here to `to`.
-    fn towards(&self, to: &Self, progress: f32) -> Self {
-        let lerp = |from: f32, to: f32| from + progress * (to - from);
-        Self {
-            direction: along_great_circle(self.direction, to.direction, progress),
-            width_deg: lerp(self.width_deg, to.width_deg),
-            height_deg: lerp(self.height_deg, to.height_deg),
+/// An even move from one place to another, along their great circle.
+#[derive(Debug, Clone, Copy)]
+struct Glide {
+    from: Place,
+    to: Place,
+    /// Where a quarter of a turn would lead.
+    ahead: Vector3<f32>,
+    angle_rad: f32,
+}
+
+impl Glide {
+    fn new(from: Place, to: Place) -> Self {
+        let axis = Unit::try_new(from.direction.0.cross(&to.direction.0), MIN_CROSS_PRODUCT)
+            .unwrap_or(Vector3::z_axis());
+        // Overhead, the axis may be the direction itself.
+        let ahead =
+            axis.cross(&from.direction.0).try_normalize(MIN_CROSS_PRODUCT).unwrap_or(Vector3::x());
+        Self { from, to, ahead, angle_rad: from.direction.angle_deg(to.direction).to_radians() }
+    }
+
+    /// `progress` is from 0 to 1.
+    fn at(&self, progress: f32) -> Place {
+        let (Self { from, to, .. }, (sine, cosine)) = (self, (progress * self.angle_rad).sin_cos());
+        Place {
+            direction: Direction(from.direction.0 * cosine + self.ahead * sine),
+            width_deg: from.width_deg + progress * (to.width_deg - from.width_deg),
+            height_deg: from.height_deg + progress * (to.height_deg - from.height_deg),
             is_head_locked: to.is_head_locked,
         }
     }
 }
 
-/// Turns `from` about the axis from × to, by `progress` times the angle between them.
-fn along_great_circle(from: Direction, to: Direction, progress: f32) -> Direction {
-    let axis = Unit::try_new(from.0.cross(&to.0), MIN_CROSS_PRODUCT).unwrap_or(Vector3::z_axis());
-    let angle_rad = progress * from.angle_deg(to).to_radians();
-    Direction(Rotation3::from_axis_angle(&axis, angle_rad) * from.0)
+/// What one element's last look-up found, which the next one nearly always needs again.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cursor {
+    index: usize,
+    /// Into the block at `index`.
+    glide: Option<Glide>,
 }
 
 /// An `audioBlockFormat`: the place and the gain that an element reaches within a span of time.
@@ -168,6 +190,7 @@ impl Element {
     /// every block is left out.
     pub fn gain_spans(
         &self,
+        cursor: &mut Cursor,
         first_frame: u64,
         length: usize,
         sample_rate_hz: f64,
@@ -176,7 +199,7 @@ impl Element {
 
         let (mut spans, mut start) = (Vec::new(), 0);
         while start < length {
-            let index = self.block_index_at(time_s(start));
+            let index = self.block_index_at(cursor, time_s(start));
             let (block, is_moving) =
                 (&self.blocks[index], self.transition(index, time_s(start)).progress < 1.0);
             let next_start_s =
@@ -213,8 +236,21 @@ impl Element {
     }
 
     /// The last block to start by `time_s`, or else the first block.
-    fn block_index_at(&self, time_s: f64) -> usize {
-        self.blocks.partition_point(|block| block.start_s <= time_s).saturating_sub(1)
+    fn block_index_at(&self, cursor: &mut Cursor, time_s: f64) -> usize {
+        let has_started = |block: &Block| block.start_s <= time_s;
+        let is_last_started = |index: usize| {
+            self.blocks.get(index).is_some_and(has_started)
+                && !self.blocks.get(index + 1).is_some_and(has_started)
+        };
+        let nearby =
+            [cursor.index, cursor.index + 1].into_iter().find(|&index| is_last_started(index));
+
+        let index =
+            nearby.unwrap_or_else(|| self.blocks.partition_point(has_started).saturating_sub(1));
+        if index != cursor.index {
+            *cursor = Cursor { index, glide: None };
+        }
+        index
     }
 
     /// A block moves from the one before only if the two touch.
@@ -235,7 +271,7 @@ impl Element {
 
     /// How far from the middle of the room it is at a time: 0 there, and 1 at a wall or the ceiling.
     pub fn reach_at(&self, time_s: f64) -> f32 {
-        let index = self.block_index_at(time_s);
+        let index = self.block_index_at(&mut Cursor::default(), time_s);
         let Transition { from, progress } = self.transition(index, time_s);
         let (Some(from), Some(to)) = (from.panning.point, self.blocks[index].panning.point) else {
             return 1.0;
@@ -245,7 +281,12 @@ impl Element {
 
     /// Where it is at a time. Between blocks, where it is silent, this is already the next place.
     pub fn place_at(&self, time_s: f64) -> Place {
-        let index = self.block_index_at(time_s);
+        self.place_from(&mut Cursor::default(), time_s)
+    }
+
+    /// The same, quicker if `cursor` was last used a moment earlier.
+    pub fn place_from(&self, cursor: &mut Cursor, time_s: f64) -> Place {
+        let index = self.block_index_at(cursor, time_s);
         let block = &self.blocks[index];
         let has_ended = time_s > block.end_s + GAP_TOLERANCE_S;
         if has_ended && let Some(next) = self.blocks.get(index + 1) {
@@ -256,6 +297,6 @@ impl Element {
         if progress >= 1.0 || from.place == block.place {
             return block.place;
         }
-        from.place.towards(&block.place, progress)
+        cursor.glide.get_or_insert_with(|| Glide::new(from.place, block.place)).at(progress)
     }
 }

@@ -13,7 +13,7 @@ mod speakers;
 mod values;
 mod xml;
 
-pub use element::{Element, GainSpan, Place};
+pub use element::{Cursor, Element, GainSpan, Place};
 pub use panning::Gains;
 pub use programme::{Master, read};
 pub use role::Role;

@@ -7,6 +7,10 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
 const BLOCK_FRAMES: u64 = 2048;
+
+/// A line of each of so many frames stays in the nearest cache, for the channels after the first.
+const TILE_FRAMES: usize = 128;
+
 const FULL_SCALE_8_BIT: f32 = 128.0;
 const FULL_SCALE_16_BIT: f32 = 32_768.0;
 const FULL_SCALE_32_BIT: f32 = 2_147_483_648.0;
@@ -92,12 +96,11 @@ impl Decoder for PcmDecoder {
 
         let sample_bytes = self.encoding.sample_bytes;
         let block_bytes = frame_count * channels.len() * sample_bytes;
-        // A spare byte lets 24-bit samples be loaded as whole words.
-        self.bytes.resize(block_bytes + 1, 0);
-        self.file.read_exact(&mut self.bytes[..block_bytes])?;
+        self.bytes.resize(block_bytes, 0);
+        self.file.read_exact(&mut self.bytes)?;
 
         if self.encoding.is_big_endian {
-            for sample in self.bytes[..block_bytes].chunks_exact_mut(sample_bytes) {
+            for sample in self.bytes.chunks_exact_mut(sample_bytes) {
                 sample.reverse();
             }
         }
@@ -123,37 +126,36 @@ fn decode_little_endian(bytes: &[u8], encoding: Encoding, channels: &mut [Vec<f3
     let sign_flip = if encoding.is_8_bit_unsigned { 0x80 } else { 0 };
 
     match (encoding.is_float, encoding.sample_bytes) {
-        (true, 4) => deinterleave(bytes, 4, channels, f32::from_le_bytes),
-        (true, _) => deinterleave(bytes, 8, channels, |bytes| f64::from_le_bytes(bytes) as f32),
-        (false, 1) => deinterleave(bytes, 1, channels, |[byte]: [u8; 1]| {
+        (true, 4) => deinterleave(bytes, channels, f32::from_le_bytes),
+        (true, _) => deinterleave(bytes, channels, |bytes| f64::from_le_bytes(bytes) as f32),
+        (false, 1) => deinterleave(bytes, channels, |[byte]: [u8; 1]| {
             f32::from((byte ^ sign_flip) as i8) / FULL_SCALE_8_BIT
         }),
-        (false, 2) => deinterleave(bytes, 2, channels, |bytes| {
+        (false, 2) => deinterleave(bytes, channels, |bytes| {
             f32::from(i16::from_le_bytes(bytes)) / FULL_SCALE_16_BIT
         }),
-        // The shift discards the byte that belongs to the next sample.
-        (false, 3) => deinterleave(bytes, 3, channels, |bytes| {
-            (i32::from_le_bytes(bytes) << 8) as f32 / FULL_SCALE_32_BIT
+        (false, 3) => deinterleave(bytes, channels, |[low, middle, high]| {
+            i32::from_le_bytes([0, low, middle, high]) as f32 / FULL_SCALE_32_BIT
         }),
-        (false, _) => deinterleave(bytes, 4, channels, |bytes| {
+        (false, _) => deinterleave(bytes, channels, |bytes| {
             i32::from_le_bytes(bytes) as f32 / FULL_SCALE_32_BIT
         }),
     }
 }
 
-/// Loads `WORD_BYTES` for each sample, which may be more than the sample's own.
-fn deinterleave<const WORD_BYTES: usize>(
+fn deinterleave<const SAMPLE_BYTES: usize>(
     bytes: &[u8],
-    sample_bytes: usize,
     channels: &mut [Vec<f32>],
-    convert: impl Fn([u8; WORD_BYTES]) -> f32,
+    convert: impl Fn([u8; SAMPLE_BYTES]) -> f32,
 ) {
-    let frame_bytes = sample_bytes * channels.len();
-    for (index, channel) in channels.iter_mut().enumerate() {
-        let mut start = index * sample_bytes;
-        for sample in channel {
-            *sample = bytes[start..].first_chunk().map_or(0.0, |&word| convert(word));
-            start += frame_bytes;
+    let (interleaved, count) = (bytes.as_chunks().0, channels.len());
+    for (tile, frames) in interleaved.chunks(TILE_FRAMES * count).enumerate() {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            for (sample, frame) in
+                channel[tile * TILE_FRAMES..].iter_mut().zip(frames.chunks_exact(count))
+            {
+                *sample = convert(frame[index]);
+            }
         }
     }
 }
