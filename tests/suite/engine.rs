@@ -58,6 +58,30 @@ fn movement_does_not_depend_on_the_block_size() {
     }
 }
 
+/// Short calls take another way through the convolver, which a source leaves whenever it moves.
+#[test]
+fn sources_that_rest_move_and_fall_silent_sound_the_same_in_short_and_long_calls() {
+    let mut inputs = [noise(1, 60_000), noise(2, 60_000)];
+    inputs[1][9000..21_111].fill(0.0);
+    for rate in [22_050.0, RATE] {
+        let render_in = |longest: &dyn Fn(usize) -> usize| {
+            let mut engine =
+                engine_with(&auricle::Setup::default(), rate, &[at(10.0, 0.0), at(-100.0, 30.0)]);
+            render_with(&mut engine, &inputs, |engine, now| {
+                engine.set_head(Orientation::from_degrees(20.0 * (now / 15_000) as f32, 0.0, 0.0));
+                longest(now).min(15_000 - now % 15_000)
+            })
+        };
+
+        let expected = render_in(&|_| 1024);
+        let by_turns = |now: usize| [32, 500, 7, 64][now / 900 % 4];
+        let schedules: [&dyn Fn(usize) -> usize; 3] = [&|_| 32, &|_| 37, &by_turns];
+        for longest in schedules {
+            assert_same(&render_in(longest), &expected, -115.0);
+        }
+    }
+}
+
 #[test]
 fn a_frontal_impulse_peaks_within_16_samples() {
     for ear in plain_response(at(0.0, 0.0), 256) {

@@ -44,6 +44,8 @@ pub(crate) struct Placement {
 
 impl Placement {
     pub fn new(instance: &Instance) -> Self {
+        // Built now, and not by its first use on the audio thread.
+        RoomPanner::default();
         Self {
             programme: ProgrammePlacement::new(instance),
             bed: None,

@@ -37,7 +37,11 @@ struct Reader<'a, S: InstructionSet> {
 
 impl<'a, S: InstructionSet> Reader<'a, S> {
     #[inline(always)]
-    fn new(simd: S, &BlendedSpectrum { inputs: [a, b, c], weights, delay }: &BlendedSpectrum<'a>, count: usize) -> Self {
+    fn new(
+        simd: S,
+        &BlendedSpectrum { inputs: [a, b, c], weights, delay }: &BlendedSpectrum<'a>,
+        count: usize,
+    ) -> Self {
         Self {
             simd,
             inputs: [runs(a, count), runs(b, count), runs(c, count)],
@@ -56,7 +60,11 @@ impl<'a, S: InstructionSet> Reader<'a, S> {
     #[inline(always)]
     fn row(&self, row: usize, is_delayed: bool) -> Complex<S> {
         let ([a, b, c], weights) = (&self.inputs, self.weights);
-        let sum = self.load(a, row).scaled(weights[0]).plus_scaled(weights[1], self.load(b, row)).plus_scaled(weights[2], self.load(c, row));
+        let sum = self
+            .load(a, row)
+            .scaled(weights[0])
+            .plus_scaled(weights[1], self.load(b, row))
+            .plus_scaled(weights[2], self.load(c, row));
         if !is_delayed {
             return sum;
         }
@@ -78,14 +86,31 @@ kernel! {
 }
 
 #[inline(always)]
-fn replace_rows<S: InstructionSet>(simd: S, filter: &mut [f32], blend: &BlendedSpectrum<'_>, input: &[f32], [old_sum, new_sum]: [&mut [f32]; 2], count: usize, is_delayed: bool) {
+fn replace_rows<S: InstructionSet>(
+    simd: S,
+    filter: &mut [f32],
+    blend: &BlendedSpectrum<'_>,
+    input: &[f32],
+    [old_sum, new_sum]: [&mut [f32]; 2],
+    count: usize,
+    is_delayed: bool,
+) {
     let (reader, input) = (Reader::new(simd, blend, count), runs::<2>(input, count));
-    let ([re, im], [old_re, old_im], [new_re, new_im]) = (parts_mut(filter, count), parts_mut(old_sum, count), parts_mut(new_sum, count));
+    let ([re, im], [old_re, old_im], [new_re, new_im]) =
+        (parts_mut(filter, count), parts_mut(old_sum, count), parts_mut(new_sum, count));
 
     for row in 0..count {
-        let (input, old, new) = (reader.load(&input, row), simd.load_complex(&re[row], &im[row]), reader.row(row, is_delayed));
-        simd.load_complex(&old_re[row], &old_im[row]).plus_product(input, old).store(&mut old_re[row], &mut old_im[row]);
-        simd.load_complex(&new_re[row], &new_im[row]).plus_product(input, new).store(&mut new_re[row], &mut new_im[row]);
+        let (input, old, new) = (
+            reader.load(&input, row),
+            simd.load_complex(&re[row], &im[row]),
+            reader.row(row, is_delayed),
+        );
+        simd.load_complex(&old_re[row], &old_im[row])
+            .plus_product(input, old)
+            .store(&mut old_re[row], &mut old_im[row]);
+        simd.load_complex(&new_re[row], &new_im[row])
+            .plus_product(input, new)
+            .store(&mut new_re[row], &mut new_im[row]);
         new.store(&mut re[row], &mut im[row]);
     }
 }
@@ -114,20 +139,35 @@ mod tests {
     fn every_instruction_set_agrees_with_complex_arithmetic() {
         let mut random = fastrand::Rng::with_seed(2);
         for (size, is_delayed) in [(48, true), (48, false), (320, true), (320, false)] {
-            let [a, b, c, d] = [(); 4].map(|()| (0..2 * size).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
+            let [a, b, c, d] =
+                [(); 4].map(|()| (0..2 * size).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
             let delay = is_delayed.then_some(Delay { whole: &b, between: &d, share: 0.25 });
             let blend = BlendedSpectrum { inputs: [&a, &b, &c], weights: [0.5, 0.3, 0.2], delay };
 
             for arch in [detect(), pulp::Arch::Scalar] {
-                let [mut written, mut filter, mut old_sum, mut new_sum] = [&a, &b, &c, &d].map(|start| start[..size].to_vec());
+                let [mut written, mut filter, mut old_sum, mut new_sum] =
+                    [&a, &b, &c, &d].map(|start| start[..size].to_vec());
                 write(arch, &mut written, &blend);
-                replace_and_add(arch, &mut filter, &blend, &a[size..], [&mut old_sum, &mut new_sum]);
+                replace_and_add(
+                    arch,
+                    &mut filter,
+                    &blend,
+                    &a[size..],
+                    [&mut old_sum, &mut new_sum],
+                );
                 assert_eq!(written, filter);
 
                 for index in 0..size / 2 {
-                    let bin = |spectrum: &[f32]| Complex32::new(spectrum[index], spectrum[size / 2 + index]);
-                    let delay = if is_delayed { bin(&b) * (0.75 * bin(&d) + 0.25 * bin(&d[size..])) } else { Complex32::ONE };
-                    let (expected, input) = (delay * (0.5 * bin(&a) + 0.3 * bin(&b) + 0.2 * bin(&c)), bin(&a[size..]));
+                    let bin = |spectrum: &[f32]| {
+                        Complex32::new(spectrum[index], spectrum[size / 2 + index])
+                    };
+                    let delay = if is_delayed {
+                        bin(&b) * (0.75 * bin(&d) + 0.25 * bin(&d[size..]))
+                    } else {
+                        Complex32::ONE
+                    };
+                    let (expected, input) =
+                        (delay * (0.5 * bin(&a) + 0.3 * bin(&b) + 0.2 * bin(&c)), bin(&a[size..]));
                     assert!((bin(&filter) - expected).norm() < 1e-6);
                     assert!((bin(&old_sum) - bin(&c) - input * bin(&b)).norm() < 1e-6);
                     assert!((bin(&new_sum) - bin(&d) - input * expected).norm() < 1e-6);

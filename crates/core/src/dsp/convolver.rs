@@ -14,6 +14,7 @@ use super::kernels;
 use super::split_fft::SplitFft;
 use crate::space::ears::{Ear, Ears};
 use pulp::Arch;
+use std::ops::Range;
 
 /// The sizes that inputs, filters and the mixer share.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,14 +34,21 @@ impl Partitioning {
     }
 
     /// Where one spectrum lies within a filter.
-    pub fn part(&self, partition: usize, ear: Ear) -> std::ops::Range<usize> {
+    pub fn part(&self, partition: usize, ear: Ear) -> Range<usize> {
         let start = (2 * partition + ear as usize) * self.fft_size;
         start..start + self.fft_size
     }
 
     /// A blend of whole filters, moved on to one of their partitions.
-    pub fn blend_for<'a>(&self, partition: usize, blend: BlendedSpectrum<'a>) -> BlendedSpectrum<'a> {
-        BlendedSpectrum { inputs: blend.inputs.map(|input| &input[self.part(partition, Ear::Left).start..]), ..blend }
+    pub fn blend_for<'a>(
+        &self,
+        partition: usize,
+        blend: BlendedSpectrum<'a>,
+    ) -> BlendedSpectrum<'a> {
+        BlendedSpectrum {
+            inputs: blend.inputs.map(|input| &input[self.part(partition, Ear::Left).start..]),
+            ..blend
+        }
     }
 
     /// The longest response that a filter can hold.
@@ -85,11 +93,16 @@ impl Partitioning {
     }
 }
 
+/// More would copy less, but take more of the caches.
+const BLOCKS_PER_COPY: usize = 3;
+
 /// One input's recent past.
 #[derive(Debug)]
 pub struct Input {
+    /// The window moves along it, and is copied back to the start only when it reaches the end.
+    samples: Buffer,
     /// The samples of one transform; the current block is at the end.
-    window: Buffer,
+    window: Range<usize>,
     /// The frequency-domain delay line: a ring of the spectra of the last `partitions` windows.
     /// Empty with a single partition.
     spectra: Buffer,
@@ -97,6 +110,8 @@ pub struct Input {
     newest_slot: usize,
     /// Blocks until everything heard so far has left the filter.
     ringing_blocks: usize,
+    /// The same, just after a sound.
+    ring_out_blocks: usize,
     partitioning: Partitioning,
 }
 
@@ -105,17 +120,23 @@ impl Input {
     pub fn new(partitioning: Partitioning) -> Self {
         let slots = if partitioning.partitions > 1 { partitioning.partitions } else { 0 };
         Self {
-            window: Buffer::new(partitioning.fft_size),
+            samples: Buffer::new(
+                partitioning.fft_size + (BLOCKS_PER_COPY - 1) * partitioning.block_samples,
+            ),
+            window: 0..partitioning.fft_size,
             spectra: Buffer::new(slots * partitioning.fft_size),
             newest_slot: 0,
             ringing_blocks: 0,
+            ring_out_blocks: partitioning.fft_size.div_ceil(partitioning.block_samples)
+                + partitioning.partitions
+                - 1,
             partitioning,
         }
     }
 
     /// Stores samples at `offset` within the current block, and returns their peak. An offset of 0
     /// starts a new block, and only a silent input may miss one.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, arch: Arch, offset: usize, samples: &[f32]) -> f32 {
         if offset == 0 {
             self.next_block();
@@ -124,12 +145,11 @@ impl Input {
             return 0.0;
         }
 
-        let start = self.partitioning.overlap_samples() + offset;
+        let start = self.window.end - self.partitioning.block_samples + offset;
         let peak =
-            kernels::copy_audible(arch, &mut self.window[start..start + samples.len()], samples);
+            kernels::copy_audible(arch, &mut self.samples[start..start + samples.len()], samples);
         if peak > 0.0 {
-            let Partitioning { block_samples, partitions, fft_size } = self.partitioning;
-            self.ringing_blocks = fft_size.div_ceil(block_samples) + partitions - 1;
+            self.ringing_blocks = self.ring_out_blocks;
         }
         peak
     }
@@ -137,13 +157,13 @@ impl Input {
     /// The current block. Only what has been written of it is valid.
     #[inline]
     pub fn block(&self) -> &[f32] {
-        &self.window[self.partitioning.overlap_samples()..]
+        &self.window()[self.partitioning.overlap_samples()..]
     }
 
     /// The past that a filter reaches, and then the current block.
     #[inline]
     pub(super) fn window(&self) -> &[f32] {
-        &self.window
+        &self.samples[self.window.clone()]
     }
 
     /// Whether it adds nothing through any filter, and so can be skipped.
@@ -153,14 +173,20 @@ impl Input {
     }
 
     /// Slides the window on by one block.
-    #[inline]
+    #[inline(always)]
     fn next_block(&mut self) {
         match self.ringing_blocks {
             0 => {}
             1 => self.reset(),
             _ => {
                 self.ringing_blocks -= 1;
-                self.window.copy_within(self.partitioning.block_samples.., 0);
+                let Partitioning { block_samples, fft_size, .. } = self.partitioning;
+                let mut start = self.window.start + block_samples;
+                if start + fft_size > self.samples.len() {
+                    self.samples.copy_within(start.., 0);
+                    start = 0;
+                }
+                self.window = start..start + fft_size;
                 self.newest_slot = match self.newest_slot {
                     0 => self.partitioning.partitions - 1,
                     slot => slot - 1,
@@ -173,13 +199,13 @@ impl Input {
     fn keep_spectrum(&mut self, fft: &mut SplitFft) -> impl Iterator<Item = &[f32]> {
         let size = self.partitioning.fft_size;
         let (older, newer) = self.spectra.split_at_mut(self.newest_slot * size);
-        fft.forward(&self.window, &mut newer[..size]);
+        fft.forward(&self.samples[self.window.clone()], &mut newer[..size]);
         newer.chunks_exact(size).chain(older.chunks_exact(size))
     }
 
     /// Forgets all past samples.
     pub fn reset(&mut self) {
-        self.window.fill(0.0);
+        self.samples.fill(0.0);
         self.spectra.fill(0.0);
         self.ringing_blocks = 0;
     }
@@ -197,7 +223,7 @@ pub enum Filtering<'a> {
 }
 
 /// Which samples of the current block a call covers.
-pub type Span = std::ops::Range<usize>;
+pub type Span = Range<usize>;
 
 /// The gain at the start and at the end of the block, for steady filters, for those fading out and
 /// for those fading in.
@@ -240,13 +266,23 @@ impl Mixer {
     }
 
     /// Adds an input, for as much of its current block as is written.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, input: &mut Input, filtering: Filtering<'_>) {
-        let (first_bus, filters): (usize, &[&[f32]]) = match filtering {
-            Filtering::Muted => (0, &[]),
-            Filtering::Steady(filter) => (0, &[filter]),
-            Filtering::Changing(from, to) => (1, &[from, to]),
-        };
+        match filtering {
+            Filtering::Muted => self.add_through(input, 0, []),
+            Filtering::Steady(filter) => self.add_through(input, 0, [filter]),
+            Filtering::Changing(from, to) => self.add_through(input, 1, [from, to]),
+        }
+    }
+
+    /// Each filter has a bus of its own, from `first_bus` on.
+    #[inline(always)]
+    fn add_through<const COUNT: usize>(
+        &mut self,
+        input: &mut Input,
+        first_bus: usize,
+        filters: [&[f32]; COUNT],
+    ) {
         let Partitioning { partitions, fft_size, .. } = self.partitioning;
         self.is_bus_used[first_bus..][..filters.len()].fill(true);
         let sums = &mut self.sums[first_bus * 2 * fft_size..][..filters.len() * 2 * fft_size];
@@ -254,34 +290,65 @@ impl Mixer {
         if partitions > 1 {
             for (partition, spectrum) in input.keep_spectrum(&mut self.fft).enumerate() {
                 for (sums, filter) in sums.chunks_exact_mut(2 * fft_size).zip(filters) {
-                    kernels::multiply_add(self.arch, sums, spectrum, &filter[2 * partition * fft_size..]);
+                    kernels::multiply_add(
+                        self.arch,
+                        sums,
+                        spectrum,
+                        &filter[2 * partition * fft_size..],
+                    );
                 }
             }
         } else if !filters.is_empty() {
-            self.fft.add_products(&input.window, filters, sums);
+            self.fft.add_products(input.window(), &filters, sums);
         }
     }
 
     /// Like [`Filtering::Changing`] from `filter` to `blends`, which then replace it. So the input's
     /// block must be whole.
     #[inline]
-    pub fn add_replacing(&mut self, input: &mut Input, filter: &mut [f32], blends: &Ears<BlendedSpectrum<'_>>) {
-        let (arch, partitioning @ Partitioning { partitions, fft_size, .. }) = (self.arch, self.partitioning);
+    pub fn add_replacing(
+        &mut self,
+        input: &mut Input,
+        filter: &mut [f32],
+        blends: &Ears<BlendedSpectrum<'_>>,
+    ) {
+        let (arch, partitioning @ Partitioning { partitions, fft_size, .. }) =
+            (self.arch, self.partitioning);
         self.is_bus_used[1..].fill(true);
         let (old_sums, new_sums) = self.sums[2 * fft_size..].split_at_mut(2 * fft_size);
-        let mut add = |spectrum: &[f32], partition: usize, ear: Ear, blend: &BlendedSpectrum<'_>| {
-            let sums = [&mut old_sums[partitioning.part(0, ear)], &mut new_sums[partitioning.part(0, ear)]];
-            blend::replace_and_add(arch, &mut filter[partitioning.part(partition, ear)], blend, spectrum, sums);
+        let mut add = |filter: &mut [f32],
+                       spectrum: &[f32],
+                       partition: usize,
+                       ear: Ear,
+                       blend: &BlendedSpectrum<'_>| {
+            let sums = [
+                &mut old_sums[partitioning.part(0, ear)],
+                &mut new_sums[partitioning.part(0, ear)],
+            ];
+            blend::replace_and_add(
+                arch,
+                &mut filter[partitioning.part(partition, ear)],
+                blend,
+                spectrum,
+                sums,
+            );
         };
 
         if partitions == 1 {
-            let spectrum = self.fft.spectrum_of(&input.window);
-            add(spectrum, 0, Ear::Left, &blends.left);
-            return add(spectrum, 0, Ear::Right, &blends.right);
+            let [a, b, c] = blends.left.inputs;
+            let spectrum = self.fft.spectrum_of(input.window(), [a, b, c, filter]);
+            add(filter, spectrum, 0, Ear::Left, &blends.left);
+            return add(filter, spectrum, 0, Ear::Right, &blends.right);
         }
         for (partition, spectrum) in input.keep_spectrum(&mut self.fft).enumerate() {
             for ear in Ear::BOTH {
-                add(spectrum, partition, ear, &partitioning.blend_for(partition, blends[ear]));
+                add(
+                    filter,
+                    spectrum,
+                    partition,
+                    ear,
+                    &partitioning.blend_for(partition, blends[ear]),
+                );
             }
         }
     }

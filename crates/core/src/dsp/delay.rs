@@ -1,7 +1,7 @@
 //! Fractional delays, as windowed-sinc filters. They give a source its ITD.
 
-use super::buffer::Buffer;
 use super::blend::Delay;
+use super::buffer::Buffer;
 use super::split_fft::SplitFft;
 use std::f32::consts::PI;
 
@@ -63,12 +63,7 @@ impl SpectralDelay {
             signal.rotate_left(LEAD_SAMPLES);
         });
 
-        Self {
-            whole_samples,
-            fractions,
-            fft_size,
-            max_delay_samples: max_delay_samples as f32,
-        }
+        Self { whole_samples, fractions, fft_size, max_delay_samples: max_delay_samples as f32 }
     }
 
     /// The delay is not negative, and is held at the largest.
@@ -97,7 +92,11 @@ mod tests {
         for samples in [0.0, 0.5, 3.27, 31.99, 48.0] {
             let (mut fft, mut click, mut spectrum) = (SplitFft::new(320), [0.0; 320], [0.0; 320]);
             fft.forward_delayed(&[fft.scale()], LEAD_SAMPLES, &mut click);
-            let delayed = BlendedSpectrum { inputs: [&click; 3], weights: [0.5, 0.3, 0.2], delay: Some(delay.by(samples)) };
+            let delayed = BlendedSpectrum {
+                inputs: [&click; 3],
+                weights: [0.5, 0.3, 0.2],
+                delay: Some(delay.by(samples)),
+            };
             blend::write(crate::dsp::kernels::detect(), &mut spectrum, &delayed);
             for (bin, actual) in
                 Fft::new(320).bins(fft.inverse(&spectrum))[..120].iter().enumerate()

@@ -6,6 +6,8 @@ pub struct Glide<const N: usize> {
     target: [f32; N],
     /// The output of each filter. The second is the smoothed value.
     stages: [[f32; N]; 2],
+    /// Whether both are at the target.
+    is_settled: bool,
 }
 
 /// Each pole's time constant: short enough to follow a head, long enough to hide the steps of a
@@ -20,11 +22,12 @@ pub fn rate(step_seconds: f32) -> f32 {
 impl<const N: usize> Glide<N> {
     /// At rest at `value`.
     pub fn at(value: [f32; N]) -> Self {
-        Self { target: value, stages: [value; 2] }
+        Self { target: value, stages: [value; 2], is_settled: true }
     }
 
     /// Sets the target that later steps approach.
     pub fn aim_at(&mut self, target: [f32; N]) {
+        self.is_settled = self.is_settled && are_equal(&self.target, &target);
         self.target = target;
     }
 
@@ -35,7 +38,7 @@ impl<const N: usize> Glide<N> {
 
     /// Whether further steps would change nothing.
     pub fn is_settled(&self) -> bool {
-        self.stages == [self.target; 2]
+        self.is_settled
     }
 
     /// Takes one step at a [`rate`], and returns the values before and after it.
@@ -66,6 +69,12 @@ impl<const N: usize> Glide<N> {
     }
 }
 
+/// Unlike `==`, it has no early exit, and so runs in vectors.
+#[inline]
+fn are_equal<const N: usize>(a: &[f32; N], b: &[f32; N]) -> bool {
+    a.iter().zip(b).fold(true, |is_equal, (a, b)| is_equal & (a == b))
+}
+
 /// Gains that glide, and where they stand at the edges of the current block.
 #[derive(Debug, Clone, Copy)]
 pub struct Fader<const N: usize> {
@@ -82,7 +91,7 @@ impl<const N: usize> Fader<N> {
 
     /// Whether the gains are at their targets throughout the current block.
     pub fn is_settled(&self) -> bool {
-        self.glide.is_settled() && self.edges[0] == self.edges[1]
+        self.glide.is_settled() && are_equal(&self.edges[0], &self.edges[1])
     }
 
     /// Moves on by one block toward `gains` at a [`rate`], or jumps there if `is_immediate`.
@@ -90,7 +99,7 @@ impl<const N: usize> Fader<N> {
     pub fn follow(&mut self, gains: [f32; N], rate: f32, is_immediate: bool) {
         if is_immediate {
             *self = Self::at(gains);
-        } else if self.edges != [gains; 2] {
+        } else if !(are_equal(&self.edges[1], &gains) && are_equal(&self.edges[0], &gains)) {
             self.glide.aim_at(gains);
             self.edges = self.glide.step(rate);
         }

@@ -149,13 +149,20 @@ kernel! {
         // The bits of a positive float sort as it does, and integer maxima vectorize.
         let (floor, ceiling) = (AUDIBLE.start().to_bits(), AUDIBLE.end().to_bits());
 
-        let mut peak = 0;
+        let (mut peak, mut below_smallest) = (0, u32::MAX);
         for (output, input) in output.iter_mut().zip(input) {
             let magnitude = input.abs().to_bits();
-            // One comparison tests both ends: below the floor, the difference wraps.
-            let keep = if magnitude.wrapping_sub(floor) <= ceiling - floor { u32::MAX } else { 0 };
-            *output = f32::from_bits(input.to_bits() & keep);
-            peak = peak.max(magnitude & keep);
+            // Zero wraps round, and so does not count as small.
+            (*output, peak, below_smallest) = (*input, peak.max(magnitude), below_smallest.min(magnitude.wrapping_sub(1)));
+        }
+
+        if peak > ceiling || below_smallest < floor - 1 {
+            peak = 0;
+            for (output, input) in output.iter_mut().zip(input) {
+                let is_audible = (floor..=ceiling).contains(&input.abs().to_bits());
+                *output = if is_audible { *input } else { 0.0 };
+                peak = peak.max(output.abs().to_bits());
+            }
         }
         f32::from_bits(peak)
     }
@@ -182,7 +189,9 @@ mod tests {
         for arch in [detect(), Arch::Scalar] {
             let mut sums = a.clone();
             multiply_add(arch, &mut sums, &b[..48], &c);
-            for (spectrum, i) in [0, 1].into_iter().flat_map(|spectrum| (0..24).map(move |i| (spectrum, i))) {
+            for (spectrum, i) in
+                [0, 1].into_iter().flat_map(|spectrum| (0..24).map(move |i| (spectrum, i)))
+            {
                 let expected = bin(&a, spectrum, i) + bin(&b, 0, i) * bin(&c, spectrum, i);
                 assert!((bin(&sums, spectrum, i) - expected).norm() < 1e-6);
             }

@@ -5,17 +5,18 @@
 //! transform gives (Zavalishin 2018, "The art of VA filter design").
 
 use super::biquad::{AnaloguePrototype, Band};
-use super::buffer::LANES;
+use super::buffer::{Buffer, LANES};
 use super::kernels::{self, kernel};
-use super::vector::{Row, Vector, rows, rows_mut};
+use super::vector::{InstructionSet, Row, Vector, rows, rows_mut};
 use pulp::Arch;
 
 /// A state below this is taken as silence, before it turns denormal.
 const SMALLEST_STATE: f32 = 1e-15;
 
+#[repr(align(32))]
 struct Section {
     /// The next two states and the output, each from the two states and the input.
-    matrix: [[f32; 3]; 3],
+    matrix: [[Row; 3]; 3],
     states: [Row; 2],
 }
 
@@ -36,7 +37,7 @@ impl Section {
         };
         let columns = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(step);
         Self {
-            matrix: [0, 1, 2].map(|row| columns.map(|column| column[row] as f32)),
+            matrix: [0, 1, 2].map(|row| columns.map(|column| [column[row] as f32; LANES])),
             states: Default::default(),
         }
     }
@@ -45,19 +46,19 @@ impl Section {
 pub struct LaneFilter {
     sections: Vec<Section>,
     /// One block, with a row for each sample.
-    frames: Vec<Row>,
+    frames: Buffer,
     arch: Arch,
 }
 
 impl LaneFilter {
     pub fn new(bands: &[Band], sample_rate_hz: f32, block_samples: usize) -> Self {
         let sections = bands.iter().map(|&band| Section::new(band, sample_rate_hz)).collect();
-        Self { sections, frames: vec![Row::default(); block_samples], arch: kernels::detect() }
+        Self { sections, frames: Buffer::new(LANES * block_samples), arch: kernels::detect() }
     }
 
     /// Filters one block of each signal in place, as `[signal][sample]`.
     pub fn process(&mut self, signals: &mut [f32]) {
-        filter(self.arch, &mut self.sections, signals, &mut self.frames);
+        filter(self.arch, &mut self.sections, signals, rows_mut(&mut self.frames));
         for state in self.sections.iter_mut().flat_map(|section| section.states.as_flattened_mut())
         {
             *state = if state.abs() < SMALLEST_STATE { 0.0 } else { *state };
@@ -66,6 +67,37 @@ impl LaneFilter {
 
     pub fn reset(&mut self) {
         self.sections.iter_mut().for_each(|section| section.states = Default::default());
+    }
+}
+
+/// A section waits on its own last result, so two in one loop take little longer than one.
+#[inline(always)]
+fn run_together<S: InstructionSet, const COUNT: usize>(
+    simd: S,
+    sections: &mut [Section; COUNT],
+    frames: &mut [Row],
+) {
+    let mut running = [[simd.splat(0.0); 2]; COUNT];
+    for (states, section) in running.iter_mut().zip(&*sections) {
+        *states = [simd.load(&section.states[0]), simd.load(&section.states[1])];
+    }
+
+    for frame in frames {
+        let mut signal = simd.load(frame);
+        for ([first, second], section) in running.iter_mut().zip(&*sections) {
+            let mut next = [signal; 3];
+            for (next, [a, b, c]) in next.iter_mut().zip(&section.matrix) {
+                *next = (simd.load(c) * signal)
+                    .plus_product(simd.load(a), *first)
+                    .plus_product(simd.load(b), *second);
+            }
+            [*first, *second, signal] = next;
+        }
+        *frame = signal.row();
+    }
+
+    for ([first, second], section) in running.into_iter().zip(sections) {
+        section.states = [first.row(), second.row()];
     }
 }
 
@@ -82,16 +114,12 @@ kernel! {
             }
         }
 
-        for Section { matrix, states } in sections {
-            let (mut first, mut second) = (simd.load(&states[0]), simd.load(&states[1]));
-            for frame in frames.iter_mut() {
-                let (input, mut next) = (simd.load(frame), [first; 3]);
-                for (next, [a, b, c]) in next.iter_mut().zip(*matrix) {
-                    *next = (simd.splat(c) * input).plus_product(simd.splat(a), first).plus_product(simd.splat(b), second);
-                }
-                (first, second, *frame) = (next[0], next[1], next[2].row());
-            }
-            *states = [first.row(), second.row()];
+        let (pairs, rest) = sections.as_chunks_mut::<2>();
+        for pair in pairs {
+            run_together(simd, pair, frames);
+        }
+        for section in rest {
+            run_together(simd, std::array::from_mut(section), frames);
         }
 
         for (column, frames) in frames.as_chunks::<LANES>().0.iter().enumerate() {

@@ -6,7 +6,6 @@
 
 use super::buffer::Buffer;
 use super::kernels;
-use super::level::peak;
 use super::split_fft::SplitFft;
 use super::tiles::{self, TILE_FLOATS};
 use pulp::Arch;
@@ -227,7 +226,7 @@ impl LongConvolver {
     /// Takes the block that has just ended, and adds the next block of each channel to `output`,
     /// which holds one channel after another.
     pub fn step(&mut self, input: &[f32], output: &mut [f32]) {
-        if peak(input) > 0.0 {
+        if !kernels::is_all_zero(self.arch, input) {
             self.blocks_left = self.flush_blocks;
         }
 

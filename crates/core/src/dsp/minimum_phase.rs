@@ -4,13 +4,15 @@
 //! for `n > 0`, drop the rest) gives the complex cepstrum of the minimum-phase filter with that
 //! magnitude (Oppenheim and Schafer 1989, "Discrete-Time Signal Processing").
 
+use super::buffer::LANES;
 use super::fft::Fft;
 use super::kernels::{self, kernel};
 use super::level::NEPERS_PER_DB;
+use super::vector::rows;
 use realfft::num_complex::Complex32;
 
 /// Responses that [`Batch`] makes at once, one to a vector lane.
-pub const BATCH_SIZE: usize = 16;
+pub const BATCH_SIZE: usize = 32;
 
 /// A value for each response of a batch.
 type Lanes = [f32; BATCH_SIZE];
@@ -72,19 +74,20 @@ impl Batch {
 kernel! {
     /// `n h[n] = Σ k c[k] h[n - k]`, for `k` from 1 to `n`: the response `h` with the causal cepstrum
     /// `c` (Oppenheim and Schafer 1989). It adds none of the aliasing that an inverse FFT would.
-    fn exponentiate<'a>(_simd, responses: &'a mut [Lanes], weighted_cepstra: &'a [Lanes]) {
+    fn exponentiate<'a>(simd, responses: &'a mut [Lanes], weighted_cepstra: &'a [Lanes]) {
         for n in 1..responses.len() {
-            let mut sum = [0.0; BATCH_SIZE];
+            let mut sums = [simd.splat(0.0); BATCH_SIZE / LANES];
             let latest_first = responses[..n].iter().rev();
             for (weighted, earlier) in weighted_cepstra[1..=n].iter().zip(latest_first) {
-                for lane in 0..BATCH_SIZE {
-                    sum[lane] += weighted[lane] * earlier[lane];
+                for ((sum, weighted), earlier) in sums.iter_mut().zip(rows(weighted)).zip(rows(earlier)) {
+                    *sum = sum.plus_product(simd.load(weighted), simd.load(earlier));
                 }
             }
 
             // Dropping the inaudible end keeps denormals out of the sums.
-            responses[n] =
-                sum.map(|value| if value.abs() < 1e-12 { 0.0 } else { value / n as f32 });
+            for (taps, sum) in responses[n].as_chunks_mut().0.iter_mut().zip(sums) {
+                *taps = sum.row().map(|value| if value.abs() < 1e-12 { 0.0 } else { value / n as f32 });
+            }
         }
     }
 }

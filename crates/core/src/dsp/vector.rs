@@ -52,6 +52,10 @@ pub trait InstructionSet: pulp::Simd {
     /// Transposes the 4 by 4 matrix in the first halves, and the one in the second.
     fn transpose_halves(self, rows: [Self::Register; 4]) -> [Self::Register; 4];
 
+    /// Asks for rows that will soon be needed, without waiting for them. It is only a hint.
+    #[inline(always)]
+    fn prefetch(self, _rows: &[Row]) {}
+
     /// From memory.
     #[inline(always)]
     fn load(self, row: &Row) -> Vector<Self> {

@@ -1,7 +1,7 @@
 //! The vector operations in AVX2 with FMA.
 
-use super::vector::InstructionSet;
-use std::arch::x86_64::__m256;
+use super::vector::{InstructionSet, Row};
+use std::arch::x86_64::{__m256, _MM_HINT_T0};
 
 impl InstructionSet for pulp::x86::V3 {
     type Register = __m256;
@@ -29,6 +29,13 @@ impl InstructionSet for pulp::x86::V3 {
     #[inline(always)]
     fn minus_product(self, c: __m256, a: __m256, b: __m256) -> __m256 {
         self.fma._mm256_fnmadd_ps(a, b, c)
+    }
+
+    #[inline(always)]
+    fn prefetch(self, rows: &[Row]) {
+        for line in rows.as_chunks::<2>().0 {
+            self.sse._mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast());
+        }
     }
 
     #[inline(always)]

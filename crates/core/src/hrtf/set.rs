@@ -1,9 +1,12 @@
 //! The HRTF set: what every personalization method produces, and the engine renders.
 
-use crate::dsp::{db_from_power, power_from_db, raised_cosine};
+use crate::dsp::kernels::{self, kernel};
+use crate::dsp::{db_from_power, raised_cosine};
+use crate::quick_math;
 use crate::space::direction::Direction;
 use crate::space::ears::{Ear, Ears};
 use crate::space::grid::Grid;
+use std::f32::consts::LOG2_10;
 use std::sync::Arc;
 
 /// Levels in a response, from 0 Hz to 24 kHz.
@@ -76,11 +79,12 @@ impl HrtfSet {
     pub fn equalize(&mut self) {
         for ear in Ear::BOTH {
             let mut mean_power = [0.0; BINS];
-            for (row, share) in self.levels_db[ear].chunks_exact(BINS).zip(self.grid.shares()) {
-                for (sum, &level) in mean_power.iter_mut().zip(row) {
-                    *sum += share * power_from_db(level);
-                }
-            }
+            add_powers(
+                kernels::detect(),
+                &mut mean_power,
+                &self.levels_db[ear],
+                self.grid.shares(),
+            );
 
             let common_db = mean_power.map(db_from_power);
             for row in self.levels_db[ear].chunks_exact_mut(BINS) {
@@ -102,6 +106,17 @@ impl HrtfSet {
                 for (level, share) in row.iter_mut().zip(kept_shares) {
                     *level *= share;
                 }
+            }
+        }
+    }
+}
+
+kernel! {
+    /// `sums += Σ share × power`, over the rows of `levels_db`.
+    fn add_powers<'a>(_simd, sums: &'a mut Levels, levels_db: &'a [f32], shares: &'a [f32]) {
+        for (row, share) in levels_db.chunks_exact(BINS).zip(shares) {
+            for (sum, level) in sums.iter_mut().zip(row) {
+                *sum += share * quick_math::exp2(LOG2_10 / 10.0 * level);
             }
         }
     }

@@ -5,9 +5,9 @@
 //! filtering. See Kistler and Wightman 1992, "A model of head-related transfer functions based on
 //! principal components analysis and minimum-phase reconstruction".
 
-use crate::dsp::blend::{self, BlendedSpectrum};
 use super::point_source::{EarPath, PointSource};
 use super::timing::Timing;
+use crate::dsp::blend::{self, BlendedSpectrum, Delay};
 use crate::dsp::buffer::Buffer;
 use crate::dsp::delay::{LEAD_SAMPLES, SpectralDelay};
 use crate::dsp::minimum_phase::{BATCH_SIZE, Batch};
@@ -35,7 +35,7 @@ pub struct FilterBank {
     spectra: Buffer,
     /// For each grid entry. Positive when the right ear is the later.
     itds_samples: Vec<f32>,
-    delay: SpectralDelay,
+    delay: Arc<SpectralDelay>,
     arch: Arch,
 }
 
@@ -69,9 +69,26 @@ impl FilterBank {
                 .iter()
                 .map(|itd_s| itd_s * timing.sample_rate_hz)
                 .collect(),
-            delay: SpectralDelay::new(partitioning.fft_size, timing.max_delay_samples),
+            delay: Arc::new(SpectralDelay::new(partitioning.fft_size, timing.max_delay_samples)),
             arch: kernels::detect(),
         })
+    }
+
+    /// `share` of the way to `other`, which has the same grid and timing.
+    pub(super) fn toward(&self, other: &Self, share: f32) -> Self {
+        let itds_samples = self
+            .itds_samples
+            .iter()
+            .zip(&other.itds_samples)
+            .map(|(from, to)| from + share * (to - from))
+            .collect();
+        Self {
+            spectra: self.spectra.toward(&other.spectra, share),
+            itds_samples,
+            grid: self.grid.clone(),
+            delay: self.delay.clone(),
+            ..*self
+        }
     }
 
     /// Each ear's filter for `source`, its ITD and gain included. Its inputs start at the first partition.
@@ -80,24 +97,47 @@ impl FilterBank {
     /// `H = gain Σ w_i H_i` over the three corners of the grid's triangle. The far ear's is then
     /// delayed by `|Σ w_i ITD_i|`, with the weights as seen from the centre of the head.
     #[inline]
-    pub(super) fn blends(&self, source: &PointSource, cursor: &mut Cursor) -> Ears<BlendedSpectrum<'_>> {
-        let partitioning = self.timing.partitioning;
+    pub(super) fn blends(
+        &self,
+        source: &PointSource,
+        cursor: &mut Cursor,
+    ) -> Ears<BlendedSpectrum<'_>> {
         let centre = self.grid.blend_from(cursor, source.direction);
         let itd_samples = centre.of(&self.itds_samples);
-        let (far_ear, delay) = (if itd_samples > 0.0 { Ear::Right } else { Ear::Left }, self.delay.by(itd_samples.abs()));
+        let (far_ear, delay) = (
+            if itd_samples > 0.0 { Ear::Right } else { Ear::Left },
+            self.delay.by(itd_samples.abs()),
+        );
 
-        let blend_at = |ear: Ear, Blend { entries: [a, b, c], weights: [x, y, z] }, gain: f32| {
-            let spectrum = |entry: usize| &self.spectra[entry * partitioning.filter_length() + partitioning.part(0, ear).start..];
-            BlendedSpectrum { inputs: [spectrum(a), spectrum(b), spectrum(c)], weights: [gain * x, gain * y, gain * z], delay: (ear == far_ear).then_some(delay) }
-        };
-        if !source.is_near() {
-            let gain = source.gain_at_head();
-            return Ears { left: blend_at(Ear::Left, centre, gain), right: blend_at(Ear::Right, centre, gain) };
+        let mut paths = Ears::both((centre, source.gain_at_head()));
+        if source.is_near() {
+            paths = Ears::from_fn(|ear| source.path_to(ear))
+                .map(|EarPath { direction, gain }| (self.grid.blend(direction), gain));
         }
-        Ears::from_fn(|ear| {
-            let EarPath { direction, gain } = source.path_to(ear);
-            blend_at(ear, self.grid.blend(direction), gain)
-        })
+        let delay_at = |ear: Ear| (ear == far_ear).then_some(delay);
+        Ears {
+            left: self.ear_blend(Ear::Left, paths.left, delay_at(Ear::Left)),
+            right: self.ear_blend(Ear::Right, paths.right, delay_at(Ear::Right)),
+        }
+    }
+
+    #[inline(always)]
+    fn ear_blend<'a>(
+        &'a self,
+        ear: Ear,
+        (blend, gain): (Blend, f32),
+        delay: Option<Delay<'a>>,
+    ) -> BlendedSpectrum<'a> {
+        let (Blend { entries: [a, b, c], weights: [x, y, z] }, partitioning) =
+            (blend, self.timing.partitioning);
+        let spectrum = |entry: usize| {
+            &self.spectra[entry * partitioning.filter_length() + partitioning.part(0, ear).start..]
+        };
+        BlendedSpectrum {
+            inputs: [spectrum(a), spectrum(b), spectrum(c)],
+            weights: [gain * x, gain * y, gain * z],
+            delay,
+        }
     }
 
     /// Writes that filter, as `[partition][ear][spectrum]`. Safe on the audio thread.
@@ -105,7 +145,11 @@ impl FilterBank {
         let (partitioning, blends) = (self.timing.partitioning, self.blends(source, cursor));
         for partition in 0..partitioning.partitions {
             for ear in Ear::BOTH {
-                blend::write(self.arch, &mut filter[partitioning.part(partition, ear)], &partitioning.blend_for(partition, blends[ear]));
+                blend::write(
+                    self.arch,
+                    &mut filter[partitioning.part(partition, ear)],
+                    &partitioning.blend_for(partition, blends[ear]),
+                );
             }
         }
     }
@@ -124,7 +168,11 @@ impl FilterBank {
         let blend = self.grid.blend(direction);
         let corners = blend.entries.map(|entry| &self.spectra[entry * filter_length..]);
         let mut filter = Buffer::new(filter_length);
-        blend::write(self.arch, &mut filter, &BlendedSpectrum { inputs: corners, weights: blend.weights, delay: None });
+        blend::write(
+            self.arch,
+            &mut filter,
+            &BlendedSpectrum { inputs: corners, weights: blend.weights, delay: None },
+        );
 
         let mut fft = SplitFft::new(partitioning.fft_size);
         let hrirs = Ears::from_fn(|ear| {

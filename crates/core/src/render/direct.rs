@@ -73,6 +73,8 @@ pub struct DirectFilters {
     filters: Edges<CachedFilter>,
     /// If not, only the filter at the end is used.
     is_changing: bool,
+    /// Whether the source is silent at both edges of the block.
+    is_muted: bool,
     /// The filter at the end, for short spans.
     short: ShortPath,
     cursor: Cursor,
@@ -87,6 +89,7 @@ impl DirectFilters {
         Self {
             filters,
             is_changing: false,
+            is_muted: true,
             short: ShortPath::new(partitioning),
             cursor: Cursor::default(),
         }
@@ -98,7 +101,9 @@ impl DirectFilters {
         self.is_changing = false;
     }
 
-    pub fn next_block(&mut self, is_changing: bool) {
+    pub fn next_block(&mut self, motion: &Motion, are_banks_fading: bool) {
+        let is_changing = are_banks_fading || motion.is_moving();
+        self.is_muted = motion.states.start.is_silent() && motion.states.end.is_silent();
         self.is_changing = is_changing;
         if is_changing {
             self.filters.swap();
@@ -116,7 +121,7 @@ impl DirectFilters {
         banks: &mut Banks<'_>,
         (mixer, short_mixer): (&mut Mixer, &mut ShortMixer),
     ) {
-        if motion.states.start.is_silent() && motion.states.end.is_silent() {
+        if self.is_muted {
             return mixer.add(input, Filtering::Muted);
         }
 

@@ -1,14 +1,14 @@
 //! An Ambisonic field on its way to the ears: rotated against the head, then decoded.
 
-use crate::dsp::blend::{self, BlendedSpectrum};
 use super::controls::BlockControls;
 use super::decoder::Decoder;
 use super::edges::Edges;
-use crate::dsp::buffer::Buffer;
+use crate::dsp::blend::{self, BlendedSpectrum};
+use crate::dsp::buffer::{Buffer, LANES};
 use crate::dsp::convolver::{Filtering, Input, Mixer, Partitioning, Span};
-use crate::dsp::kernels;
-use crate::space::bed::MAX_AMBISONIC_ORDER;
-use crate::space::field_rotation::{FieldRotation, channels_of_same_degree};
+use crate::dsp::kernels::{self, kernel};
+use crate::dsp::vector::{rows, rows_mut};
+use crate::space::field_rotation::{FieldRotation, MatrixRow, channels_of_same_degree};
 use crate::space::harmonics::channel_count;
 use crate::space::orientation::Orientation;
 use pulp::Arch;
@@ -23,7 +23,7 @@ struct MatrixKey {
 struct CachedMatrix {
     key: Option<MatrixKey>,
     /// `[output channel][input channel within its degree]`, since a rotation mixes no degrees.
-    rows: Vec<[f32; 2 * MAX_AMBISONIC_ORDER + 1]>,
+    rows: Vec<MatrixRow>,
 }
 
 /// An Ambisonic bus, in ACN order and SN3D, and the state of its rotation and decoding.
@@ -38,7 +38,7 @@ pub struct FieldPath {
     inputs: Vec<Input>,
     rotation: FieldRotation,
     matrices: Edges<CachedMatrix>,
-    /// One channel of one span, in the head's frame.
+    /// One channel of the block, in the head's frame.
     rotated: Buffer,
     /// One channel's filters during a cross-fade between decoders.
     blended_filters: Edges<Buffer>,
@@ -103,8 +103,8 @@ impl FieldPath {
             }
 
             let samples = if is_rotated && is_in_use {
-                self.rotate(channel, span, &mixer.ramp()[span.clone()]);
-                &self.rotated[..span.len()]
+                self.rotate(channel, span, mixer.ramp());
+                &self.rotated[span.clone()]
             } else {
                 &self.samples[channel * self.block_samples..][span.clone()]
             };
@@ -152,15 +152,17 @@ impl FieldPath {
 
     /// Writes one channel in the head's frame to `self.rotated`, ramping between the matrices.
     fn rotate(&mut self, channel: usize, span: &Span, ramp: &[f32]) {
-        let rotated = &mut self.rotated[..span.len()];
-        rotated.fill(0.0);
-
-        let Edges { start, end } = &self.matrices;
-        for (column, other) in channels_of_same_degree(channel).enumerate() {
-            let samples = &self.samples[other * self.block_samples..][span.clone()];
-            let gains = [start.rows[channel][column], end.rows[channel][column]];
-            kernels::add_ramped(self.arch, rotated, samples, ramp, gains);
-        }
+        let (others, Edges { start, end }) = (channels_of_same_degree(channel), &self.matrices);
+        let samples =
+            &self.samples[others.start * self.block_samples..others.end * self.block_samples];
+        mix_ramped(
+            self.arch,
+            &mut self.rotated,
+            samples,
+            [&start.rows[channel], &end.rows[channel]],
+            ramp,
+            span,
+        );
     }
 
     pub fn next_block(&mut self) {
@@ -171,6 +173,27 @@ impl FieldPath {
     pub fn reset(&mut self) {
         self.next_block();
         self.inputs.iter_mut().for_each(Input::reset);
+    }
+}
+
+kernel! {
+    /// `output = Σ gain × input` in at least `span`, with each gain going from its start to its end as
+    /// `ramp` goes to 1. `inputs` is `[input][sample]`, and the others are one block.
+    fn mix_ramped<'a>(simd, output: &'a mut [f32], inputs: &'a [f32], gains: [&'a MatrixRow; 2], ramp: &'a [f32], span: &'a Span) {
+        const ROWS: usize = 4;
+        for first in (span.start / (ROWS * LANES) * ROWS..span.end.div_ceil(LANES)).step_by(ROWS) {
+            let mut sums = [[simd.splat(0.0); 2]; ROWS];
+            for ((input, &start), &end) in inputs.chunks_exact(ramp.len()).zip(gains[0]).zip(gains[1]) {
+                for ([from, to], row) in sums.iter_mut().zip(&rows(input)[first..first + ROWS]) {
+                    *from = from.plus_product(simd.splat(start), simd.load(row));
+                    *to = to.plus_product(simd.splat(end), simd.load(row));
+                }
+            }
+
+            for (row, [from, to]) in (first..).zip(sums) {
+                rows_mut(output)[row] = from.plus_product(simd.load(&rows(ramp)[row]), to - from).row();
+            }
+        }
     }
 }
 
@@ -190,7 +213,15 @@ fn blend_filters<'a>(
     for (filter, share) in [(&mut *start, old_share.start), (&mut *end, old_share.end)] {
         let new_weight = if new.is_some() { 1.0 - share } else { 0.0 };
         let old_weight = if old.is_some() { share } else { 0.0 };
-        blend::write(arch, filter, &BlendedSpectrum { inputs: filters, weights: [new_weight, old_weight, 0.0], delay: None });
+        blend::write(
+            arch,
+            filter,
+            &BlendedSpectrum {
+                inputs: filters,
+                weights: [new_weight, old_weight, 0.0],
+                delay: None,
+            },
+        );
     }
     Filtering::Changing(start, end)
 }

@@ -53,6 +53,8 @@ pub struct Mix {
     reflections: Buffer,
     /// Whether any voice goes straight to an ear in this span.
     has_binaural_voices: bool,
+    /// The order in which the voices were last visited.
+    is_backward: bool,
     filter_scratch: Buffer,
     ear_scratch: Buffer,
     /// The old room's share during the last block, whose sends the rooms process in this one.
@@ -82,6 +84,7 @@ impl Mix {
             speaker_feeds: Buses::new(block_samples),
             reflections: Buffer::new(2 * block_samples),
             has_binaural_voices: false,
+            is_backward: true,
             filter_scratch: Buffer::new(partitioning.filter_length()),
             ear_scratch: Buffer::new(block_samples),
             last_old_share: Edges::steady(0.0),
@@ -282,8 +285,12 @@ impl Mix {
         let has_bank = !banks.is_empty();
         self.has_binaural_voices = false;
 
-        // All of a voice's work is done in one visit, while its memory is in the nearest cache.
-        for (index, voice) in voices.iter_mut().enumerate() {
+        // All of a voice's work is done in one visit, while its memory is in the nearest cache. Every
+        // other round goes backward, and so starts with the voices that the caches still hold.
+        self.is_backward = !self.is_backward;
+        for turn in 0..voices.len() {
+            let index = if self.is_backward { voices.len() - 1 - turn } else { turn };
+            let voice = &mut voices[index];
             voice.peak =
                 voice.peak.max(voice.input.write(self.arch, span.start, samples_of(index)));
             if voice.input.is_silent() {
@@ -434,6 +441,7 @@ impl Mix {
     }
 
     pub fn reset(&mut self) {
+        self.is_backward = true;
         self.short_mixer.reset();
         self.lfe.reset();
         self.input_field.reset();

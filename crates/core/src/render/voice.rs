@@ -59,16 +59,19 @@ struct CachedSends {
     gains: [f32; BUSES],
 }
 
-/// Everything that the engine keeps for one input.
+/// Everything that the engine keeps for one input. What every call reads comes first, in few cache lines.
+#[repr(C)]
 pub struct Voice {
-    pub source: Source,
     pub input: Input,
     /// The largest sample since it was last taken.
     pub peak: f32,
-    pub motion: Motion,
-    pub filters: DirectFilters,
     /// Whether the LFE, the field or an ear takes any of it in this block.
     pub has_side_path: bool,
+    /// The last block changed nothing, so the next will not until the source or the context does.
+    pub is_settled: bool,
+    pub filters: DirectFilters,
+    pub source: Source,
+    pub motion: Motion,
     pub lfe_gain: Fader<1>,
     pub ear_gains: Ears<Fader<1>>,
     pub field_gain: Fader<1>,
@@ -80,8 +83,6 @@ pub struct Voice {
     cached_panning: Option<Edges<[f32; SPEAKERS]>>,
     cached_point: Option<CachedPoint>,
     cached_sends: Option<CachedSends>,
-    /// The last block changed nothing, so the next will not until the source or the context does.
-    pub is_settled: bool,
 }
 
 impl Voice {
@@ -130,7 +131,7 @@ impl Voice {
         }
         let was_moving = self.motion.is_moving();
         self.motion.follow(point);
-        self.filters.next_block(context.is_filters_fading || self.motion.is_moving());
+        self.filters.next_block(&self.motion, context.is_filters_fading);
         if context.is_first || was_moving || self.motion.is_moving() || !context.has_array {
             self.cached_panning = None;
         }

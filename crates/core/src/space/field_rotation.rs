@@ -14,8 +14,8 @@ use super::sampling;
 #[derive(Debug)]
 struct Probe {
     direction: Direction,
-    /// Its row of each degree's `W`: a weight for every ACN channel.
-    weights: Vec<f32>,
+    /// For every ACN channel, its row of the `W` of that channel's degree.
+    weights: Vec<MatrixRow>,
 }
 
 /// Computes the rotation matrices of an ACN/SN3D field.
@@ -30,7 +30,10 @@ pub fn channels_of_same_degree(channel: usize) -> std::ops::Range<usize> {
 }
 
 /// For each output channel, the gain of each channel of its degree.
-pub type Matrix = [[f32; 2 * MAX_AMBISONIC_ORDER + 1]];
+pub type Matrix = [MatrixRow];
+
+/// One longer than the highest degree needs, which makes it whole vectors.
+pub type MatrixRow = [f32; 2 * MAX_AMBISONIC_ORDER + 2];
 
 impl FieldRotation {
     /// For fields up to this Ambisonic order.
@@ -47,7 +50,10 @@ impl FieldRotation {
             let weights =
                 basis * basis.tr_mul(&basis).try_inverse().expect("the probes span every degree");
             for (probe, row) in probes.iter_mut().zip(weights.row_iter()) {
-                probe.weights.extend(row.iter().map(|&weight| weight as f32));
+                let row = std::array::from_fn(|column| {
+                    row.get(column).map_or(0.0, |&weight| weight as f32)
+                });
+                probe.weights.extend(std::iter::repeat_n(row, 2 * degree + 1));
             }
         }
         Self { probes }
@@ -61,12 +67,8 @@ impl FieldRotation {
 
         for probe in &self.probes {
             harmonics::evaluate(head.to_head(probe.direction), &mut turned[..matrix.len()]);
-            for (channel, row) in matrix.iter_mut().enumerate() {
-                for (gain, weight) in
-                    row.iter_mut().zip(&probe.weights[channels_of_same_degree(channel)])
-                {
-                    *gain += turned[channel] * weight;
-                }
+            for ((row, weights), harmonic) in matrix.iter_mut().zip(&probe.weights).zip(&turned) {
+                *row = std::array::from_fn(|column| row[column] + harmonic * weights[column]);
             }
         }
     }

@@ -150,7 +150,10 @@ impl Grid {
             });
 
         let scale = gains.iter().sum::<f32>().recip();
-        Blend { entries: self.triangles[cursor.0].corners.map(|corner| corner as usize), weights: gains.map(|gain| gain * scale) }
+        Blend {
+            entries: self.triangles[cursor.0].corners.map(|corner| corner as usize),
+            weights: gains.map(|gain| gain * scale),
+        }
     }
 
     /// The triangle around `direction`, found by crossing edges toward it from the triangle `index`

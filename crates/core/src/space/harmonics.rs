@@ -19,7 +19,15 @@ pub const fn channel_count(order: usize) -> usize {
 
 /// Fills `values`, whose length is a square, with the harmonics at `direction`.
 pub fn evaluate(direction: Direction, values: &mut [f32]) {
-    let degrees = values.len().isqrt();
+    // A room's field is turned in every block. With its order known, all the roots are constants.
+    match values.len() {
+        9 => evaluate_degrees(direction, values, 3),
+        count => evaluate_degrees(direction, values, count.isqrt()),
+    }
+}
+
+#[inline(always)]
+fn evaluate_degrees(direction: Direction, values: &mut [f32], degrees: usize) {
     let [x, y, z] = direction.xyz();
 
     // The real and imaginary parts of (x + iy)^m carry the azimuth and the power of cos(elevation).

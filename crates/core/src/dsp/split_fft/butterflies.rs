@@ -33,18 +33,52 @@ pub fn transform<S: InstructionSet>(simd: S, points: &mut [Complex<S>]) {
             (*a, *c) = (even + odd, even - odd);
         }
         [a, b, c, d, e] => {
-            let (outer_sum, inner_sum, outer, inner) = (*b + *e, *c + *d, *b - *e, *c - *d);
-            let (near, far) = (simd.splat_complex(FIFTH), simd.splat_complex(TWO_FIFTHS));
-            (*b, *e) = quarter_turns(
-                a.plus_scaled(near.re, outer_sum).plus_scaled(far.re, inner_sum),
-                outer.scaled(near.im).plus_scaled(far.im, inner),
-            );
-            (*c, *d) = quarter_turns(
-                a.plus_scaled(far.re, outer_sum).plus_scaled(near.re, inner_sum),
-                outer.scaled(far.im).plus_scaled(simd.splat(-FIFTH[1]), inner),
-            );
-            *a = *a + (outer_sum + inner_sum);
+            let (outer, inner) = ([*b + *e, *b - *e], [*c + *d, *c - *d]);
+            let sum = *a + (outer[0] + inner[0]);
+            [*b, *c, *d, *e] = rest_of_five(simd, *a, outer, inner, 1.0);
+            *a = sum;
         }
         _ => unreachable!("no transform of another size is planned"),
     }
+}
+
+/// [`transform`] of five points that are first multiplied by the powers of `i`.
+#[inline(always)]
+pub fn first_of_five<S: InstructionSet>(simd: S, [a, b, c, d, e]: [&mut Complex<S>; 5]) {
+    let ((outer_difference, outer_sum), (inner_difference, inner_sum)) =
+        (quarter_turns(*e, *b), quarter_turns(*c, *d));
+    let sum = *a + (outer_sum - inner_sum);
+    [*b, *c, *d, *e] =
+        rest_of_five(simd, *a, [outer_sum, outer_difference], [inner_sum, inner_difference], -1.0);
+    *a = sum;
+}
+
+/// All results but the first. `outer` is the sum and the difference of the points 1 and 4, and `inner`
+/// those of 2 and 3. All but the outer sum are given times `sign`.
+#[inline(always)]
+fn rest_of_five<S: InstructionSet>(
+    simd: S,
+    first: Complex<S>,
+    outer: [Complex<S>; 2],
+    inner: [Complex<S>; 2],
+    sign: f32,
+) -> [Complex<S>; 4] {
+    let ([near_cosine, near_sine], [far_cosine, far_sine]) = (FIFTH, TWO_FIFTHS);
+    let (b, e) = quarter_turns(
+        first
+            .plus_scaled(simd.splat(near_cosine), outer[0])
+            .plus_scaled(simd.splat(sign * far_cosine), inner[0]),
+        outer[1]
+            .scaled(simd.splat(sign * near_sine))
+            .plus_scaled(simd.splat(sign * far_sine), inner[1]),
+    );
+    let (c, d) = quarter_turns(
+        first
+            .plus_scaled(simd.splat(far_cosine), outer[0])
+            .plus_scaled(simd.splat(sign * near_cosine), inner[0]),
+        outer[1]
+            .scaled(simd.splat(sign * far_sine))
+            .plus_scaled(simd.splat(-sign * near_sine), inner[1]),
+    );
+    [b, c, d, e]
 }

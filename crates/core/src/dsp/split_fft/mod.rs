@@ -20,7 +20,8 @@ pub use twiddles::LEAF_SAMPLES;
 
 use super::buffer::Buffer;
 use super::kernels::{self, kernel};
-use passes::{AddProducts, Store, forward_of, inverse_of};
+use super::vector::rows;
+use passes::{AddProducts, Store, StoreAhead, forward_of, inverse_of};
 use pulp::Arch;
 use twiddles::Twiddles;
 
@@ -70,16 +71,22 @@ impl SplitFft {
         forward(self.arch, spectrum, &self.samples, &self.twiddles);
     }
 
-    /// The spectrum of a whole `signal`, until the next call.
+    /// The spectrum of a whole `signal`, until the next call. Meanwhile it fetches the spectra that
+    /// `upcoming` start with into the cache.
     #[inline]
-    pub fn spectrum_of(&mut self, signal: &[f32]) -> &[f32] {
-        forward(self.arch, &mut self.samples, signal, &self.twiddles);
+    pub fn spectrum_of(&mut self, signal: &[f32], upcoming: [&[f32]; 4]) -> &[f32] {
+        match self.samples.len() {
+            USUAL_SIZE => {
+                forward_ahead(self.arch, &mut self.samples, signal, upcoming, &self.twiddles)
+            }
+            _ => forward(self.arch, &mut self.samples, signal, &self.twiddles),
+        }
         &self.samples
     }
 
     /// Adds the spectrum of a whole `signal`, times each of the two spectra in each of `filters`, to as
     /// many spectra in `sums`. The filters are then read from memory while the transform computes.
-    #[inline]
+    #[inline(always)]
     pub fn add_products(&mut self, signal: &[f32], filters: &[&[f32]], sums: &mut [f32]) {
         let Self { twiddles, samples, arch } = self;
         match *filters {
@@ -113,6 +120,13 @@ kernel! {
             USUAL_LEAVES => forward_of(simd, spectrum, signal, twiddles, USUAL_LEAVES, Store),
             leaves => forward_of(simd, spectrum, signal, twiddles, leaves, Store),
         }
+    }
+}
+
+kernel! {
+    fn forward_ahead<'a>(simd, spectrum: &'a mut [f32], signal: &'a [f32], upcoming: [&'a [f32]; 4], twiddles: &'a Twiddles) {
+        let sink = StoreAhead(upcoming.map(|spectrum| rows(&spectrum[..USUAL_SIZE])));
+        forward_of(simd, spectrum, signal, twiddles, USUAL_LEAVES, sink);
     }
 }
 

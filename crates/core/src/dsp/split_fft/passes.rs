@@ -57,7 +57,12 @@ fn pass_of<S: InstructionSet, const RADIX: usize, const IS_FORWARD: bool>(
                     .load_complex(&from_re[first + part * stride], &from_im[first + part * stride]);
             }
 
-            butterfly::<S, IS_FORWARD>(simd, &mut points, factors);
+            match &mut points[..] {
+                [a, b, c, d, e] if source.is_some() => {
+                    butterflies::first_of_five(simd, [a, b, c, d, e])
+                }
+                points => butterfly::<S, IS_FORWARD>(simd, points, factors),
+            }
             for (part, point) in points.iter().enumerate() {
                 point.store(&mut re[first + part * stride], &mut im[first + part * stride]);
             }
@@ -112,6 +117,10 @@ fn load_leaf<S: InstructionSet>(
 
 /// Where a leaf goes from the registers.
 pub trait Sink {
+    /// Called twice for each leaf, ahead of `take`, to fetch a share of what will be needed.
+    #[inline(always)]
+    fn prefetch<S: InstructionSet>(&self, _simd: S, _turn: usize) {}
+
     fn take<S: InstructionSet>(
         &mut self,
         simd: S,
@@ -136,6 +145,29 @@ impl Sink for Store {
         for (row, point) in (leaf * LEAF_ROWS..).zip(points) {
             point.store(&mut re[row], &mut im[row]);
         }
+    }
+}
+
+/// To the spectrum, while other spectra are fetched for what follows.
+pub struct StoreAhead<'a>(pub [&'a [Row]; 4]);
+
+impl Sink for StoreAhead<'_> {
+    #[inline(always)]
+    fn prefetch<S: InstructionSet>(&self, simd: S, turn: usize) {
+        for spectrum in self.0 {
+            simd.prefetch(&spectrum[turn * LEAF_ROWS..][..LEAF_ROWS]);
+        }
+    }
+
+    #[inline(always)]
+    fn take<S: InstructionSet>(
+        &mut self,
+        simd: S,
+        data: &mut PartsMut<'_>,
+        leaf: usize,
+        points: [Complex<S>; LEAF_ROWS],
+    ) {
+        Store.take(simd, data, leaf, points);
     }
 }
 
@@ -185,8 +217,10 @@ fn row_pass<S: InstructionSet, const IS_FORWARD: bool>(
     data: &mut PartsMut<'_>,
     source: Option<Parts<'_>>,
     leaves: &[Leaf],
+    sink: &impl Sink,
 ) {
     for (index, leaf) in leaves.iter().enumerate() {
+        sink.prefetch(simd, index);
         let mut points = load_leaf(simd, source.unwrap_or([data[0], data[1]]), index);
         if IS_FORWARD {
             butterfly::<S, true>(simd, &mut points, &leaf.rows);
@@ -212,6 +246,7 @@ fn lane_pass<S: InstructionSet, const IS_FORWARD: bool>(
     mut sink: impl Sink,
 ) {
     for (index, leaf) in leaves.iter().enumerate() {
+        sink.prefetch(simd, leaves.len() + index);
         let mut points = load_leaf(simd, source.unwrap_or([data[0], data[1]]), index);
         if IS_FORWARD {
             transpose_halves(&mut points);
@@ -249,6 +284,7 @@ pub fn forward_of<S: InstructionSet>(
         &mut data,
         (leaves == 1).then_some(signal),
         &twiddles.leaves[..leaves],
+        &sink,
     );
     lane_pass::<S, true>(simd, &mut data, None, &twiddles.leaves[..leaves], sink);
 }
@@ -270,7 +306,7 @@ pub fn inverse_of<S: InstructionSet>(
         &twiddles.leaves[..leaves],
         Store,
     );
-    row_pass::<S, false>(simd, &mut swapped, None, &twiddles.leaves[..leaves]);
+    row_pass::<S, false>(simd, &mut swapped, None, &twiddles.leaves[..leaves], &Store);
 
     if leaves > radix(leaves) {
         for powers in twiddles.passes[1..].iter().rev() {

@@ -75,7 +75,9 @@ impl Leaf {
 
 impl Twiddles {
     pub fn new(mut leaves: usize) -> Self {
-        let (mut moduli, mut passes) = (vec![0.25], Vec::new());
+        // Both are `i`. With a whole turn more, its fifth root is `i` too, which takes no multiplying.
+        let modulus = if radix(leaves) == 5 { 1.25 } else { 0.25 };
+        let (mut moduli, mut passes) = (vec![modulus], Vec::new());
         while leaves > 1 {
             let radix = radix(leaves);
             assert!(leaves.is_multiple_of(radix), "the size has a prime factor above 5");

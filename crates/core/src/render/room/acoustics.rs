@@ -63,7 +63,7 @@ pub struct Acoustics {
     /// The sends, with the gain of a cross-fade: `[bus][sample]`.
     buses: Buffer,
     tail_input: Buffer,
-    /// `[channel or ear][sample]`
+    /// `[channel or ear][sample]`, ahead of a gain other than 1.
     output: Buffer,
     /// At 0, the room is silent and is skipped.
     ringing_blocks: usize,
@@ -215,19 +215,30 @@ impl Acoustics {
         self.ringing_blocks -= 1;
 
         self.take_sends(sends, gains.input, ramp);
-        let output_length = self.order.map_or(Ear::BOTH.len(), channel_count) * block_samples;
-        self.reverberate(output_length, block_samples);
-
         field.use_channels(self.order.map_or(0, channel_count));
-        let destination = if self.is_binaural { ears } else { &mut field.samples };
-        let channels = self.output[..output_length].chunks_exact(block_samples);
-        for (sum, channel) in destination.chunks_exact_mut(block_samples).zip(channels) {
+        let length = self.order.map_or(Ear::BOTH.len(), channel_count) * block_samples;
+        let destination = &mut (if self.is_binaural { ears } else { &mut field.samples })[..length];
+        if gains.output == Edges::steady(1.0) {
+            return self.reverberate(destination, block_samples);
+        }
+
+        let mut output = std::mem::take(&mut self.output);
+        output.fill(0.0);
+        self.reverberate(&mut output[..length], block_samples);
+        for (sum, channel) in
+            destination.chunks_exact_mut(block_samples).zip(output.chunks_exact(block_samples))
+        {
             kernels::add_ramped(self.arch, sum, channel, ramp, gains.output.into());
         }
+        self.output = output;
     }
 
     /// From the sends to `self.buses`.
     fn take_sends(&mut self, sends: &Buses<BUSES>, gain: Edges<f32>, ramp: &[f32]) {
+        if gain == Edges::steady(1.0) {
+            return self.buses.copy_from_slice(sends.all());
+        }
+
         self.buses.fill(0.0);
         for (bus, samples) in self.buses.chunks_exact_mut(ramp.len()).enumerate() {
             if sends.is_used(bus) {
@@ -236,10 +247,8 @@ impl Acoustics {
         }
     }
 
-    /// From `self.buses` to the first `output_length` values of `self.output`.
-    fn reverberate(&mut self, output_length: usize, block_samples: usize) {
-        let output = &mut self.output[..output_length];
-        output.fill(0.0);
+    /// Adds what `self.buses` give to `output`.
+    fn reverberate(&mut self, output: &mut [f32], block_samples: usize) {
         for tail in &mut self.tails {
             self.tail_input.fill(0.0);
             for bus in &tail.buses {

@@ -44,6 +44,11 @@ impl<const COUNT: usize> Buses<COUNT> {
         self.is_used[bus]
     }
 
+    /// `[bus][sample]`
+    pub fn all(&self) -> &[f32] {
+        &self.samples
+    }
+
     pub fn bus(&self, bus: usize) -> &[f32] {
         let block_samples = self.samples.len() / COUNT;
         &self.samples[bus * block_samples..][..block_samples]

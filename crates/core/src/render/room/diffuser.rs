@@ -4,7 +4,7 @@
 //! room their reverberation is uncorrelated. All-pass filters make it so, and colour nothing.
 
 use super::send::{FIRST_TAIL_BUS, POSITIONS, SECOND_TAIL_BUS};
-use crate::dsp::all_pass::{self, AllPass};
+use crate::dsp::all_pass::{self, BlockAllPass};
 use crate::dsp::kernels;
 use crate::render::timing::Timing;
 
@@ -21,7 +21,7 @@ const RING_OUT_IN_DELAYS: f32 = 30.0;
 const FED_BUSES: [usize; POSITIONS + 1] = [0, 1, 2, 3, 4, 5, FIRST_TAIL_BUS, 7, SECOND_TAIL_BUS];
 
 struct Path {
-    stages: [AllPass; STAGES.len()],
+    stages: [BlockAllPass; STAGES.len()],
     /// At 0, the path is silent and is skipped.
     ringing_samples: usize,
 }
@@ -45,7 +45,12 @@ impl Diffuser {
                 let (share, feedback) = STAGES[stage];
                 let rank = (position * (2 * stage + 3) + stage) % POSITIONS;
                 let between = if position < POSITIONS { 0.0 } else { 3.5 };
-                AllPass::new(delay_s(share, rank as f32 + between), feedback, sample_rate_hz)
+                BlockAllPass::new(
+                    delay_s(share, rank as f32 + between),
+                    feedback,
+                    sample_rate_hz,
+                    timing.partitioning.block_samples,
+                )
             }),
             ringing_samples: 0,
         };
@@ -77,7 +82,7 @@ impl Diffuser {
 
     pub fn reset(&mut self) {
         for path in &mut self.paths {
-            path.stages.iter_mut().for_each(AllPass::reset);
+            path.stages.iter_mut().for_each(BlockAllPass::reset);
             path.ringing_samples = 0;
         }
     }
