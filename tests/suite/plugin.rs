@@ -192,6 +192,24 @@ fn a_version_1_project_opens_whole() {
 }
 
 #[test]
+fn an_automated_head_width_is_exact_again_once_it_rests() {
+    let inputs = [impulse(40_000, 41_000), vec![0.0; 41_000]];
+    let mut plugin = Plugin::dry();
+    let output =
+        plugin.select_inputs(2).offline().activate(RATE).render_with(&inputs, |plugin, now| {
+            if now <= 12_000 {
+                plugin.set("Head Width", &(140.5 + now as f32 / 1000.0).to_string());
+            }
+            1000
+        });
+    assert_same(
+        &output,
+        &Folder::new().input(&inputs).render_without_tail("--head-width 152.5"),
+        -100.0,
+    );
+}
+
+#[test]
 fn an_offline_bounce_with_automation_is_repeatable_at_any_block_size() {
     let inputs = [noise(1, 20_000), noise(2, 20_000)];
     let bounce = |block: usize| {

@@ -106,3 +106,32 @@ fn an_update_for_another_sample_rate_is_handed_back() {
     let (_, mut designer) = Engine::new(&Setup::default(), 96_000.0, 1).unwrap();
     assert!(playing().0.queue(designer.prepare(&changes()[0]).unwrap()).is_err());
 }
+
+#[test]
+fn filters_blended_for_a_moving_head_width_are_close_and_then_exact() {
+    let mut worst_db = [f64::MIN; 2];
+    for (room, worst_db) in [Room::Dry, Room::Reference].into_iter().zip(&mut worst_db) {
+        let mut setup = Setup::default();
+        setup.room = room;
+        let (mut engine, mut designer) = Engine::new(&setup, RATE, 1).unwrap();
+        engine.set_source(0, at(PLACE[0], PLACE[1]));
+        let mut error_after = |update, setup: &Setup| {
+            engine.reset();
+            assert!(engine.apply(update).is_ok() && engine.take_retired().is_some());
+            error_db(
+                &render(&mut engine, &[impulse(0, 9600)]),
+                &response(setup, RATE, at(PLACE[0], PLACE[1]), 9600),
+            )
+        };
+
+        // Each is in the middle of a span, where the error is largest.
+        for width_mm in [112.5, 147.5, 152.5, 182.5] {
+            setup.listener.head_width_mm = Some(width_mm);
+            let update =
+                auricle_core::render::designer::prepare_during_sweep(&mut designer, &setup);
+            *worst_db = worst_db.max(error_after(update.unwrap(), &setup));
+        }
+        assert!(error_after(designer.prepare(&setup).unwrap(), &setup) < -120.0);
+    }
+    assert!(worst_db[0] < -60.0 && worst_db[1] < -50.0, "{worst_db:?}");
+}

@@ -86,7 +86,7 @@ pub struct Fit {
     starter: Starter,
     scaling: Scaling,
     /// `None` follows the starter.
-    head_width_mm: Option<f32>,
+    pub(crate) head_width_mm: Option<f32>,
     /// The mean of the two ears. `None` follows the starter.
     ear_size_mm: Option<f32>,
     ear_tilt_deg: f32,

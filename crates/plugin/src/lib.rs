@@ -30,6 +30,7 @@ pub mod room_params;
 pub mod saved_state;
 pub mod scales;
 pub mod settings;
+mod sweep_watch;
 pub mod sync;
 pub mod tracker_params;
 pub mod tracking;

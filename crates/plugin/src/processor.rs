@@ -10,6 +10,7 @@ use crate::placement::Placement;
 use crate::problems::Origin;
 use crate::request::Request;
 use crate::scales::checked_value;
+use crate::sweep_watch::SweepWatch;
 use crate::tracker_params::WantedPorts;
 use crate::worker::{Job, Product, Worker};
 use auricle_core::dsp::{gain_from_db, peak};
@@ -62,6 +63,7 @@ pub struct Processor {
     worker: Worker,
     /// What the engine plays, or the worker is computing.
     requested: Request,
+    sweep_watch: SweepWatch,
     placement: Placement,
     monitor: Monitor,
     player: Player,
@@ -105,6 +107,10 @@ impl Processor {
             health: Health::Running,
             worker,
             requested,
+            sweep_watch: SweepWatch::new(
+                requested.fit.head_width_mm,
+                engine.block_samples() as f32 / sample_rate_hz,
+            ),
             placement: Placement::new(&instance),
             monitor: Monitor::new(
                 &instance,
@@ -171,6 +177,7 @@ impl Processor {
     pub fn reset(&mut self) {
         self.engine.reset();
         self.monitor.reset();
+        self.sweep_watch.reset(Request::now(&self.instance).fit.head_width_mm);
     }
 
     /// The limiter's delay, while it is on.
@@ -240,7 +247,8 @@ impl Processor {
         while start < length {
             if self.engine.samples_left_in_block() == self.engine.block_samples() {
                 // Parameters cannot change during a call, so they are read once.
-                let wanted = *wanted.get_or_insert_with(|| self.read_controls());
+                let mut wanted = *wanted.get_or_insert_with(|| self.read_controls());
+                wanted.is_sweeping = self.sweep_watch.observe(wanted.fit.head_width_mm);
                 self.exchange_filters(wanted);
                 self.monitor.begin_block(&self.instance);
             }

@@ -10,7 +10,9 @@ use std::sync::atomic::Ordering::Relaxed;
 /// Everything that decides what the worker must compute, at one moment of the host's automation.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Request {
-    fit: Fit,
+    pub(crate) fit: Fit,
+    /// Whether the head width is on the move, so that blended filters will do.
+    pub(crate) is_sweeping: bool,
     room: RoomChoice,
     method: Method,
     ambisonic_order: Option<usize>,
@@ -28,6 +30,7 @@ impl Request {
         let params = &instance.params;
         Self {
             fit: params.fit.read(&HostValues),
+            is_sweeping: false,
             room: params.acoustics.choice(params.room.value().0, &HostValues),
             method: params.method.value().0,
             ambisonic_order: instance

@@ -9,7 +9,7 @@ use crate::ports::Ports;
 use crate::problems::Origin;
 use crate::request::Request;
 use auricle_core::error::{Error, ErrorKind, Result, contained};
-use auricle_core::render::designer::Designer;
+use auricle_core::render::designer::{Designer, prepare_during_sweep};
 use auricle_core::render::engine::Engine;
 use auricle_core::render::salvage::{Salvaged, salvage};
 use auricle_core::render::setup::Setup;
@@ -134,7 +134,8 @@ impl Worker {
             && self.products.is_empty()
             && !self.products.is_abandoned()
         {
-            std::thread::sleep(Duration::from_micros(200));
+            // A sleep would take longer than a blend of filters does.
+            std::thread::yield_now();
         }
         let product = self.products.pop().ok()?;
         self.is_busy = false;
@@ -171,7 +172,13 @@ impl JobRunner {
     fn run(&mut self, job: Job) -> Option<Product> {
         let product = match job {
             Job::Design(request) => {
-                let prepare = |setup: &Setup| self.designer.prepare(setup);
+                let prepare = |setup: &Setup| {
+                    if request.is_sweeping {
+                        prepare_during_sweep(&mut self.designer, setup)
+                    } else {
+                        self.designer.prepare(setup)
+                    }
+                };
                 design(&self.instance, request, self.sample_rate_hz, prepare)
                     .ok()
                     .map(Product::Update)

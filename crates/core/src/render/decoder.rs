@@ -62,6 +62,18 @@ impl Decoder {
         Self { filters: causal_filters(&weights, channels, timing, fft_size) }
     }
 
+    /// `share` of the way to `other`, which has the same order.
+    pub fn toward(&self, other: &Self, share: f32) -> Self {
+        Self {
+            filters: self
+                .filters
+                .iter()
+                .zip(&other.filters)
+                .map(|(from, to)| from.toward(to, share))
+                .collect(),
+        }
+    }
+
     /// `None` beyond the decoder's order.
     pub fn filter(&self, channel: usize) -> Option<&[f32]> {
         self.filters.get(channel).map(|filter| &filter[..])

@@ -6,6 +6,7 @@ use super::room::acoustics::Acoustics;
 use super::room::measured::MeasuredRoom;
 use super::room::recipe::Room;
 use super::setup::Setup;
+use super::sweep::WidthSweep;
 use super::timing::Timing;
 use super::update::{Parts, PerPart, ReceivedVersions, Update, next_serial};
 use crate::error::{Result, fail};
@@ -21,12 +22,16 @@ struct Design {
     versions: PerPart<u64>,
     /// The Ambisonic order of the room's field, which the filters must decode.
     room_order: Option<usize>,
+    /// Whether its filters came from a sweep.
+    is_blended: bool,
 }
 
 /// Computes updates for one engine. Use it on any thread but the audio thread.
 pub struct Designer {
     timing: Timing,
     last: Option<Design>,
+    /// Empty unless the last design was blended.
+    sweep: WidthSweep,
     received: Arc<ReceivedVersions>,
 }
 
@@ -49,12 +54,16 @@ impl Plan {
 
 impl Designer {
     pub(super) fn new(timing: Timing, received: Arc<ReceivedVersions>) -> Self {
-        Self { timing, last: None, received }
+        Self { timing, last: None, sweep: WidthSweep::default(), received }
     }
 
     /// Computes whatever the engine lacks for this setup. An update may be dropped unused: the next
     /// one makes up for it. After an error the last setup stays in force.
     pub fn prepare(&mut self, setup: &Setup) -> Result<Update> {
+        self.design(setup, false)
+    }
+
+    fn design(&mut self, setup: &Setup, may_blend: bool) -> Result<Update> {
         validate(setup)?;
         let last = self.last.as_ref();
 
@@ -66,13 +75,25 @@ impl Designer {
             None => last.and_then(|last| last.room_order),
         };
 
-        let same_filters = last.filter(|last| {
+        let same_but_width = last.filter(|last| {
             filters_key(&last.setup) == filters_key(setup) && last.room_order == room_order
+        });
+        let is_blended = may_blend && same_but_width.is_some() && WidthSweep::can_serve(setup);
+        let mut sweep =
+            if is_blended { std::mem::take(&mut self.sweep) } else { WidthSweep::default() };
+        let same_filters = same_but_width.filter(|last| {
+            last.setup.listener.head_width_mm == setup.listener.head_width_mm
+                && last.is_blended == is_blended
         });
         let filters_plan =
             Plan::new(same_filters.map(|last| last.versions.filters), &self.received.filters);
-        let filters =
-            filters_plan.design(|| BinauralFilters::new(setup, &self.timing, room_order))?;
+        let filters = filters_plan.design(|| {
+            if is_blended {
+                sweep.filters(setup, &self.timing, room_order)
+            } else {
+                BinauralFilters::new(setup, &self.timing, room_order)
+            }
+        })?;
 
         let same_equalizer = last.filter(|last| equalizer_key(&last.setup) == equalizer_key(setup));
         let equalizer_plan =
@@ -84,9 +105,16 @@ impl Designer {
             room: room_plan.version,
             equalizer: equalizer_plan.version,
         };
-        self.last = Some(Design { setup: setup.clone(), versions, room_order });
+        self.last = Some(Design { setup: setup.clone(), versions, room_order, is_blended });
+        self.sweep = sweep;
         Ok(Update::new(self.timing, versions, Parts { filters, room, equalizer }))
     }
+}
+
+/// Like [`Designer::prepare`], but far quicker if only the head width has changed, and then not quite
+/// exact. Call that again once the width is at rest. It is no method, since those are the library's.
+pub fn prepare_during_sweep(designer: &mut Designer, setup: &Setup) -> Result<Update> {
+    designer.design(setup, true)
 }
 
 impl fmt::Debug for Designer {
@@ -133,11 +161,13 @@ fn measured_room(setup: &Setup) -> Option<&MeasuredRoom> {
     setup.measured_room.as_ref().filter(|_| setup.room == Room::Measured)
 }
 
+/// All but the head width.
 fn filters_key(setup: &Setup) -> impl PartialEq {
     let ears = Listener {
         name: String::new(),
         headphone_eq: None,
         brightness_db: 0.0,
+        head_width_mm: None,
         ..setup.listener.clone()
     };
     let perspective = Some(setup.room).filter(|room| !room.follows_head());
