@@ -18,7 +18,7 @@ impl EarlierRenderer {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
         let mut process = command.spawn().expect("AURICLE_BENCH_EARLIER names a program");
-        let answers = BufReader::new(process.stdout.take()?);
+        let answers = BufReader::new(process.stdout.take().unwrap());
         Some(Self { process, answers })
     }
 }

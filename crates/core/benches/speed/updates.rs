@@ -1,7 +1,9 @@
 //! What a change of listener costs: on the worker, and on the audio thread.
 
-use crate::scene::{AuricleRenderer, Scene};
+use crate::scene::{AuricleRenderer, Renderer, Scene, timed};
+use crate::turns::{cpu_percent, in_room};
 use auricle_core::listener::profile::Listener;
+use auricle_core::render::designer::{Designer, prepare_during_sweep};
 use auricle_core::render::engine::Engine;
 use auricle_core::render::room::recipe::Room;
 use auricle_core::render::setup::{Method, Setup};
@@ -63,7 +65,7 @@ fn paced_times_us(setup: &Setup) -> Vec<f64> {
     let worker = std::thread::spawn(move || {
         (0..).try_for_each(|step| {
             automate(&mut setup, step);
-            sender.send(designer.prepare(&setup).unwrap()).ok()
+            sender.send(prepare_during_sweep(&mut designer, &setup).unwrap()).ok()
         })
     });
 
@@ -95,14 +97,53 @@ pub fn worst_block() {
         "| 9.1.6, head turning, Head Width automated | Mean | 99th percentile | 99.9th | Worst |\n|---|---|---|---|---|"
     );
     for room in [Room::Dry, Room::Studio, Room::Reference] {
-        let mut setup = Setup::default();
-        setup.room = room;
-        let mut times_us = paced_times_us(&setup);
+        let mut times_us = paced_times_us(&in_room(room));
         times_us.sort_by(f64::total_cmp);
 
         let mean_us = times_us.iter().sum::<f64>() / times_us.len() as f64;
         let [high, higher, worst] =
             [990, 999, 1000].map(|per_mille| times_us[(times_us.len() - 1) * per_mille / 1000]);
         println!("| {room:?} | {mean_us:.0} µs | {high:.0} µs | {higher:.0} µs | {worst:.0} µs |");
+    }
+}
+
+/// A bounce, which waits for every change of the filters.
+struct AutomatedBounce {
+    renderer: AuricleRenderer,
+    designer: Designer,
+    setup: Setup,
+    step: usize,
+}
+
+impl Renderer for AutomatedBounce {
+    fn take_turn(&mut self) -> f64 {
+        let Self { renderer, designer, setup, step } = self;
+        timed(still_bed(), || {
+            if renderer.engine.is_ready_for_update() {
+                *step += 1;
+                automate(setup, *step);
+                let _refused =
+                    renderer.engine.apply(prepare_during_sweep(designer, setup).unwrap());
+            }
+            renderer.next_block();
+            renderer.engine.take_retired();
+        })
+    }
+}
+
+fn still_bed() -> Scene {
+    Scene { is_head_turning: false, ..tracked_bed(128) }
+}
+
+/// Prints how much slower a bounce of 9.1.6 is while Head Width is automated.
+pub fn bounce() {
+    println!("| Bounce of 9.1.6 | Plain | Head Width automated | Ratio |\n|---|---|---|---|");
+    for room in [Room::Reference, Room::Studio, Room::Dry] {
+        let setup = in_room(room);
+        let (renderer, designer) = AuricleRenderer::with_designer(&setup, still_bed());
+        let mut automated = AutomatedBounce { renderer, designer, setup: setup.clone(), step: 0 };
+        let [plain, automated] =
+            cpu_percent([&mut AuricleRenderer::new(&setup, still_bed()), &mut automated]);
+        println!("| {room:?} | {plain:.2}% | {automated:.2}% | {:.1} |", automated / plain);
     }
 }
