@@ -133,5 +133,30 @@ fn filters_blended_for_a_moving_head_width_are_close_and_then_exact() {
         }
         assert!(error_after(designer.prepare(&setup).unwrap(), &setup) < -120.0);
     }
-    assert!(worst_db[0] < -60.0 && worst_db[1] < -50.0, "{worst_db:?}");
+    assert!(worst_db[0] < -65.0 && worst_db[1] < -60.0, "{worst_db:?}");
+}
+
+/// A silent source designs no filters, so it can wake in a later fade than the one that it last saw.
+#[test]
+fn a_source_with_pauses_follows_fades_as_a_steady_one_does() {
+    let steady = noise(1, 48_000);
+    let mut pausing = noise(2, 48_000);
+    pausing.chunks_mut(3100).for_each(|phrase| phrase[..1400].fill(0.0));
+    let both = steady.iter().zip(&pausing).map(|(a, b)| a + b).collect();
+
+    let [mut sum, pausing, both] = [steady, pausing, both].map(|input| {
+        let ((mut engine, mut designer), mut setup) = (playing(), dry(Listener::default()));
+        render_with(&mut engine, &[input], |engine, now| {
+            engine.take_retired();
+            if engine.is_ready_for_update() {
+                setup.listener.head_width_mm = Some(120.0 + (now % 53) as f32);
+                assert!(engine.apply(designer.prepare(&setup).unwrap()).is_ok());
+            }
+            128
+        })
+    });
+    for (sum, part) in sum.iter_mut().zip(&pausing) {
+        sum.iter_mut().zip(part).for_each(|(sum, sample)| *sum += sample);
+    }
+    assert_same(&sum, &both, -110.0);
 }

@@ -85,6 +85,18 @@ kernel! {
     }
 }
 
+kernel! {
+    /// Adds the spectrum to another.
+    pub fn add<'a>(simd, sum: &'a mut [f32], blend: &'a BlendedSpectrum<'a>) {
+        let count = rows(sum).len() / 2;
+        let ([re, im], reader) = (parts_mut(sum, count), Reader::new(simd, blend, count));
+        for row in 0..count {
+            (simd.load_complex(&re[row], &im[row]) + reader.row(row, blend.delay.is_some()))
+                .store(&mut re[row], &mut im[row]);
+        }
+    }
+}
+
 #[inline(always)]
 fn replace_rows<S: InstructionSet>(
     simd: S,
@@ -156,6 +168,8 @@ mod tests {
                     [&mut old_sum, &mut new_sum],
                 );
                 assert_eq!(written, filter);
+                add(arch, &mut written, &blend);
+                assert!(written.iter().zip(&filter).all(|(twice, once)| *twice == 2.0 * once));
 
                 for index in 0..size / 2 {
                     let bin = |spectrum: &[f32]| {

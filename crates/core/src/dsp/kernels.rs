@@ -120,6 +120,15 @@ kernel! {
 }
 
 kernel! {
+    /// Writes what is `share` of the way from `ends[0]` to `ends[1]`.
+    pub fn interpolate<'a>(_simd, output: &'a mut [f32], ends: [&'a [f32]; 2], share: f32) {
+        for ((output, from), to) in output.iter_mut().zip(ends[0]).zip(ends[1]) {
+            *output = from + share * (to - from);
+        }
+    }
+}
+
+kernel! {
     /// `sum += gain * input`, with the gain going from `gains[0]` to `gains[1]` as `ramp` goes to 1.
     pub fn add_ramped<'a>(
         _simd,

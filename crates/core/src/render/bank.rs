@@ -32,7 +32,9 @@ pub struct FilterBank {
     timing: Timing,
     grid: Arc<Grid>,
     /// `[grid entry][partition][ear][spectrum]`, without the ITD.
-    spectra: Buffer,
+    spectra: Arc<Buffer>,
+    /// A second bank's spectra and their share. They are blended only for the directions that are played.
+    admixed: Option<(Arc<Buffer>, f32)>,
     /// For each grid entry. Positive when the right ear is the later.
     itds_samples: Vec<f32>,
     delay: Arc<SpectralDelay>,
@@ -63,7 +65,8 @@ impl FilterBank {
         Ok(Self {
             timing,
             grid: hrtfs.grid.clone(),
-            spectra,
+            spectra: Arc::new(spectra),
+            admixed: None,
             itds_samples: hrtfs
                 .delays_s
                 .iter()
@@ -74,7 +77,7 @@ impl FilterBank {
         })
     }
 
-    /// `share` of the way to `other`, which has the same grid and timing.
+    /// `share` of the way to `other`, which has the same grid and timing. Neither is itself such a blend.
     pub(super) fn toward(&self, other: &Self, share: f32) -> Self {
         let itds_samples = self
             .itds_samples
@@ -83,7 +86,8 @@ impl FilterBank {
             .map(|(from, to)| from + share * (to - from))
             .collect();
         Self {
-            spectra: self.spectra.toward(&other.spectra, share),
+            spectra: self.spectra.clone(),
+            admixed: Some((other.spectra.clone(), share)),
             itds_samples,
             grid: self.grid.clone(),
             delay: self.delay.clone(),
@@ -91,17 +95,34 @@ impl FilterBank {
         }
     }
 
-    /// Each ear's filter for `source`, its ITD and gain included. Its inputs start at the first partition.
-    /// Safe on the audio thread.
-    ///
-    /// `H = gain Σ w_i H_i` over the three corners of the grid's triangle. The far ear's is then
-    /// delayed by `|Σ w_i ITD_i|`, with the weights as seen from the centre of the head.
+    /// The sets of spectra, each with its share.
+    fn layers(&self) -> impl Iterator<Item = (&[f32], f32)> {
+        let admixed = self.admixed.as_ref().map(|(spectra, share)| (&spectra[..], *share));
+        let own_share = 1.0 - admixed.map_or(0.0, |(_, share)| share);
+        std::iter::once((&self.spectra[..], own_share)).chain(admixed)
+    }
+
+    /// Each ear's filter for `source` as one blend, unless this bank lies between two.
     #[inline]
     pub(super) fn blends(
         &self,
         source: &PointSource,
         cursor: &mut Cursor,
-    ) -> Ears<BlendedSpectrum<'_>> {
+    ) -> Option<Ears<BlendedSpectrum<'_>>> {
+        self.admixed.is_none().then(|| self.blends_of(&self.spectra, source, cursor))
+    }
+
+    /// Each ear's filter for `source`, its ITD and gain included. Its inputs start at the first partition.
+    ///
+    /// `H = gain Σ w_i H_i` over the three corners of the grid's triangle. The far ear's is then
+    /// delayed by `|Σ w_i ITD_i|`, with the weights as seen from the centre of the head.
+    #[inline]
+    fn blends_of<'a>(
+        &'a self,
+        spectra: &'a [f32],
+        source: &PointSource,
+        cursor: &mut Cursor,
+    ) -> Ears<BlendedSpectrum<'a>> {
         let centre = self.grid.blend_from(cursor, source.direction);
         let itd_samples = centre.of(&self.itds_samples);
         let (far_ear, delay) = (
@@ -116,14 +137,15 @@ impl FilterBank {
         }
         let delay_at = |ear: Ear| (ear == far_ear).then_some(delay);
         Ears {
-            left: self.ear_blend(Ear::Left, paths.left, delay_at(Ear::Left)),
-            right: self.ear_blend(Ear::Right, paths.right, delay_at(Ear::Right)),
+            left: self.ear_blend(spectra, Ear::Left, paths.left, delay_at(Ear::Left)),
+            right: self.ear_blend(spectra, Ear::Right, paths.right, delay_at(Ear::Right)),
         }
     }
 
     #[inline(always)]
     fn ear_blend<'a>(
-        &'a self,
+        &self,
+        spectra: &'a [f32],
         ear: Ear,
         (blend, gain): (Blend, f32),
         delay: Option<Delay<'a>>,
@@ -131,7 +153,7 @@ impl FilterBank {
         let (Blend { entries: [a, b, c], weights: [x, y, z] }, partitioning) =
             (blend, self.timing.partitioning);
         let spectrum = |entry: usize| {
-            &self.spectra[entry * partitioning.filter_length() + partitioning.part(0, ear).start..]
+            &spectra[entry * partitioning.filter_length() + partitioning.part(0, ear).start..]
         };
         BlendedSpectrum {
             inputs: [spectrum(a), spectrum(b), spectrum(c)],
@@ -140,16 +162,24 @@ impl FilterBank {
         }
     }
 
-    /// Writes that filter, as `[partition][ear][spectrum]`. Safe on the audio thread.
-    pub(super) fn design(&self, source: &PointSource, cursor: &mut Cursor, filter: &mut [f32]) {
-        let (partitioning, blends) = (self.timing.partitioning, self.blends(source, cursor));
-        for partition in 0..partitioning.partitions {
-            for ear in Ear::BOTH {
-                blend::write(
-                    self.arch,
-                    &mut filter[partitioning.part(partition, ear)],
-                    &partitioning.blend_for(partition, blends[ear]),
-                );
+    /// Writes the filter for `source`, as `[partition][ear][spectrum]`, or adds it if `is_added`. Safe on
+    /// the audio thread.
+    pub(super) fn design(
+        &self,
+        source: &PointSource,
+        cursor: &mut Cursor,
+        filter: &mut [f32],
+        is_added: bool,
+    ) {
+        let partitioning = self.timing.partitioning;
+        for (layer, (spectra, share)) in self.layers().enumerate() {
+            let blends = self.blends_of(spectra, &source.scaled(share), cursor);
+            let put = if is_added || layer > 0 { blend::add } else { blend::write };
+            for partition in 0..partitioning.partitions {
+                for ear in Ear::BOTH {
+                    let part = &mut filter[partitioning.part(partition, ear)];
+                    put(self.arch, part, &partitioning.blend_for(partition, blends[ear]));
+                }
             }
         }
     }
@@ -166,13 +196,12 @@ impl FilterBank {
         let filter_length = partitioning.filter_length();
 
         let blend = self.grid.blend(direction);
-        let corners = blend.entries.map(|entry| &self.spectra[entry * filter_length..]);
         let mut filter = Buffer::new(filter_length);
-        blend::write(
-            self.arch,
-            &mut filter,
-            &BlendedSpectrum { inputs: corners, weights: blend.weights, delay: None },
-        );
+        for (spectra, share) in self.layers() {
+            let inputs = blend.entries.map(|entry| &spectra[entry * filter_length..]);
+            let weights = blend.weights.map(|weight| share * weight);
+            blend::add(self.arch, &mut filter, &BlendedSpectrum { inputs, weights, delay: None });
+        }
 
         let mut fft = SplitFft::new(partitioning.fft_size);
         let hrirs = Ears::from_fn(|ear| {
@@ -191,6 +220,7 @@ impl FilterBank {
             &PointSource { direction, distance_m: 1.0, gain: 1.0 },
             &mut Cursor::default(),
             &mut filter,
+            false,
         );
         Ears::from_fn(|ear| partitioning.response(fft, &filter, ear))
     }

@@ -17,8 +17,6 @@ pub struct Banks<'a> {
     pub old: Option<&'a FilterBank>,
     /// 0 unless an update is replacing the filters.
     pub old_share: Edges<f32>,
-    /// One filter's worth of work space.
-    pub scratch: &'a mut [f32],
     pub arch: Arch,
 }
 
@@ -33,25 +31,13 @@ impl<'a> Banks<'a> {
     }
 
     /// Convolution is linear, so one summed filter serves both banks and both ends of a jump.
-    fn design(
-        &mut self,
-        state: &MotionState,
-        old_share: f32,
-        cursor: &mut Cursor,
-        filter: &mut [f32],
-    ) {
+    fn design(&self, state: &MotionState, old_share: f32, cursor: &mut Cursor, filter: &mut [f32]) {
         let mut is_written = false;
         for (bank, share) in [(self.current, 1.0 - old_share), (self.old, old_share)] {
             let Some(bank) = bank.filter(|_| share > 0.0) else { continue };
             for source in state.audible_sources() {
-                let source = source.scaled(share);
-                if is_written {
-                    bank.design(&source, cursor, self.scratch);
-                    kernels::add_scaled(self.arch, filter, self.scratch, 1.0);
-                } else {
-                    bank.design(&source, cursor, filter);
-                    is_written = true;
-                }
+                bank.design(&source.scaled(share), cursor, filter, is_written);
+                is_written = true;
             }
         }
 
@@ -78,20 +64,23 @@ pub struct DirectFilters {
     /// The filter at the end, for short spans.
     short: ShortPath,
     cursor: Cursor,
+    /// For a source at rest, the filter at which a fade of the banks will end.
+    arriving: CachedFilter,
 }
 
 impl DirectFilters {
     pub fn new(partitioning: Partitioning) -> Self {
-        let filters = Edges::from_fn(|| CachedFilter {
+        let unused = || CachedFilter {
             spectra: Buffer::new(partitioning.filter_length()),
             is_designed: false,
-        });
+        };
         Self {
-            filters,
+            filters: Edges::from_fn(unused),
             is_changing: false,
             is_muted: true,
             short: ShortPath::new(partitioning),
             cursor: Cursor::default(),
+            arriving: unused(),
         }
     }
 
@@ -108,6 +97,8 @@ impl DirectFilters {
         if is_changing {
             self.filters.swap();
             self.filters.end.is_designed = false;
+            // A source that was silent may have missed the start of this fade.
+            self.arriving.is_designed &= self.filters.start.is_designed && !motion.is_moving();
         }
     }
 
@@ -118,7 +109,7 @@ impl DirectFilters {
         input: &mut Input,
         span: &Span,
         motion: &Motion,
-        banks: &mut Banks<'_>,
+        banks: &Banks<'_>,
         (mixer, short_mixer): (&mut Mixer, &mut ShortMixer),
     ) {
         if self.is_muted {
@@ -141,22 +132,18 @@ impl DirectFilters {
             && !end.is_designed
             && span.len() == mixer.ramp().len()
             && let (Some(bank), Some(source)) = (banks.only(), motion.states.end.only_source())
+            && let Some(blends) = bank.blends(source, &mut self.cursor)
         {
-            mixer.add_replacing(input, &mut start.spectra, &bank.blends(source, &mut self.cursor));
+            mixer.add_replacing(input, &mut start.spectra, &blends);
             self.short.has_filter = false;
             return self.filters.swap();
         }
 
         if !end.is_designed {
-            banks.design(
-                &motion.states.end,
-                banks.old_share.end,
-                &mut self.cursor,
-                &mut end.spectra,
-            );
-            (end.is_designed, self.short.has_filter) = (true, false);
+            self.design_end(motion, banks);
         }
 
+        let Edges { start, end } = &self.filters;
         if self.is_changing {
             mixer.add(input, Filtering::Changing(&start.spectra, &end.spectra));
         } else if short_mixer.is_cheaper() {
@@ -164,5 +151,29 @@ impl DirectFilters {
         } else {
             mixer.add(input, Filtering::Steady(&end.spectra));
         }
+    }
+
+    fn design_end(&mut self, motion: &Motion, banks: &Banks<'_>) {
+        let (Edges { start, end }, old_share) = (&mut self.filters, banks.old_share);
+        (end.is_designed, self.short.has_filter) = (true, false);
+        if motion.is_moving() || !self.is_changing || old_share.start == 0.0 {
+            return banks.design(
+                &motion.states.end,
+                old_share.end,
+                &mut self.cursor,
+                &mut end.spectra,
+            );
+        }
+
+        // At rest during a fade, the filter goes in a straight line, so one design serves all its blocks.
+        if old_share.end == 1.0 {
+            return end.spectra.copy_from_slice(&start.spectra);
+        }
+        if !self.arriving.is_designed || old_share.start == 1.0 {
+            banks.design(&motion.states.end, 0.0, &mut self.cursor, &mut self.arriving.spectra);
+            self.arriving.is_designed = true;
+        }
+        let ends = [&self.arriving.spectra[..], &start.spectra];
+        kernels::interpolate(banks.arch, &mut end.spectra, ends, old_share.end / old_share.start);
     }
 }

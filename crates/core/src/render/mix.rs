@@ -149,7 +149,7 @@ impl Mix {
         let Some(bank) = filters.direct_bank() else { return };
         for voice in voices.filter(|voice| !voice.input.is_silent()) {
             for source in voice.motion.states.end.audible_sources() {
-                bank.design(&source, &mut Cursor::default(), &mut self.filter_scratch);
+                bank.design(&source, &mut Cursor::default(), &mut self.filter_scratch, false);
             }
         }
     }
@@ -275,11 +275,10 @@ impl Mix {
         controls: &BlockControls,
         span: &Span,
     ) {
-        let mut banks = Banks {
+        let banks = Banks {
             current: filters.direct_bank(),
             old: old.and_then(BinauralFilters::direct_bank),
             old_share: if old.is_some() { controls.old_share } else { Edges::steady(0.0) },
-            scratch: &mut self.filter_scratch,
             arch: self.arch,
         };
         let has_bank = !banks.is_empty();
@@ -302,7 +301,7 @@ impl Mix {
                     &mut voice.input,
                     span,
                     &voice.motion,
-                    &mut banks,
+                    &banks,
                     (&mut self.mixer, &mut self.short_mixer),
                 );
             }

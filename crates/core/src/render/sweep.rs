@@ -1,7 +1,7 @@
 //! Quick filters for a head width that is being automated.
 //!
 //! A width moves only the ITD and the broad shapes below 2.5 kHz, so the filters between two near widths
-//! lie almost on a straight line. Blending those two takes a twentieth of the time of a design.
+//! lie almost on a straight line. Those two are designed once, and shared by every width between them.
 
 use super::equalizer::Equalizer;
 use super::filters::BinauralFilters;
