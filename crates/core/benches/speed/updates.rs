@@ -1,9 +1,9 @@
 //! What a change of listener costs: on the worker, and on the audio thread.
 
-use crate::scene::{AuricleRenderer, Renderer, Scene, timed};
-use crate::turns::{cpu_percent, in_room};
+use crate::scene::{AuricleRenderer, Scene};
+use crate::turns::in_room;
 use auricle_core::listener::profile::Listener;
-use auricle_core::render::designer::{Designer, prepare_during_sweep};
+use auricle_core::render::designer::prepare_during_sweep;
 use auricle_core::render::engine::Engine;
 use auricle_core::render::room::recipe::Room;
 use auricle_core::render::setup::{Method, Setup};
@@ -107,43 +107,44 @@ pub fn worst_block() {
     }
 }
 
-/// A bounce, which waits for every change of the filters.
-struct AutomatedBounce {
-    renderer: AuricleRenderer,
-    designer: Designer,
-    setup: Setup,
-    step: usize,
-}
+/// A song's length.
+const BOUNCE_SECONDS: usize = 180;
 
-impl Renderer for AutomatedBounce {
-    fn take_turn(&mut self) -> f64 {
-        let Self { renderer, designer, setup, step } = self;
-        timed(still_bed(), || {
-            if renderer.engine.is_ready_for_update() {
-                *step += 1;
-                automate(setup, *step);
-                let _refused =
-                    renderer.engine.apply(prepare_during_sweep(designer, setup).unwrap());
+/// The shares of a core, in percent, of a plain bounce and of one that waits for every change of the
+/// filters. They take turns second by second, and all of each counts.
+fn bounce_percents(setup: &Setup) -> [f64; 2] {
+    let scene = Scene { is_head_turning: false, ..tracked_bed(128) };
+    let mut plain = AuricleRenderer::new(setup, scene);
+    let (mut automated, mut designer) = AuricleRenderer::with_designer(setup, scene);
+    let (mut setup, mut step, mut totals_s) = (setup.clone(), 0, [0.0; 2]);
+
+    let blocks_per_second = scene.rate_hz as usize / scene.block_samples;
+    for _ in 0..BOUNCE_SECONDS {
+        let start = Instant::now();
+        (0..blocks_per_second).for_each(|_| plain.next_block());
+        totals_s[0] += start.elapsed().as_secs_f64();
+
+        let start = Instant::now();
+        for _ in 0..blocks_per_second {
+            if automated.engine.is_ready_for_update() {
+                step += 1;
+                automate(&mut setup, step);
+                let update = prepare_during_sweep(&mut designer, &setup).unwrap();
+                assert!(automated.engine.apply(update).is_ok());
             }
-            renderer.next_block();
-            renderer.engine.take_retired();
-        })
+            automated.next_block();
+            automated.engine.take_retired();
+        }
+        totals_s[1] += start.elapsed().as_secs_f64();
     }
-}
-
-fn still_bed() -> Scene {
-    Scene { is_head_turning: false, ..tracked_bed(128) }
+    totals_s.map(|total_s| 100.0 * total_s / BOUNCE_SECONDS as f64)
 }
 
 /// Prints how much slower a bounce of 9.1.6 is while Head Width is automated.
 pub fn bounce() {
     println!("| Bounce of 9.1.6 | Plain | Head Width automated | Ratio |\n|---|---|---|---|");
-    for room in [Room::Reference, Room::Studio, Room::Dry] {
-        let setup = in_room(room);
-        let (renderer, designer) = AuricleRenderer::with_designer(&setup, still_bed());
-        let mut automated = AutomatedBounce { renderer, designer, setup: setup.clone(), step: 0 };
-        let [plain, automated] =
-            cpu_percent([&mut AuricleRenderer::new(&setup, still_bed()), &mut automated]);
+    for room in [Room::Dry, Room::Studio, Room::Reference] {
+        let [plain, automated] = bounce_percents(&in_room(room));
         println!("| {room:?} | {plain:.2}% | {automated:.2}% | {:.1} |", automated / plain);
     }
 }
