@@ -9,7 +9,7 @@ use crate::dsp::buffer::LANES;
 use crate::dsp::kernels::{self, kernel};
 use crate::dsp::lane_filter::LaneFilter;
 use crate::dsp::power_from_db;
-use crate::dsp::vector::{rows, rows_mut};
+use crate::dsp::vector::{Row, rows, rows_mut};
 use crate::render::timing::Timing;
 use crate::space::direction::Direction;
 use crate::space::harmonics::{self, channel_count};
@@ -43,7 +43,7 @@ struct Reflection {
 /// One send position's delay line, with a tap for each reflection.
 struct TappedDelay {
     reflections: Vec<Reflection>,
-    /// Stored twice over, so that any block of it is one slice.
+    /// Its first block is stored again at the end, so that any block of it is one slice.
     ring: Vec<f32>,
     /// At 0, the ring is silent and is skipped.
     ringing_blocks: usize,
@@ -76,7 +76,7 @@ impl EarlyReflections {
 
         let delay = |reflections| TappedDelay {
             reflections,
-            ring: vec![0.0; 2 * ring_samples],
+            ring: vec![0.0; ring_samples + block_samples],
             ringing_blocks: 0,
         };
         let delays = by_position.into_iter().map(delay).collect();
@@ -108,14 +108,10 @@ impl EarlyReflections {
             }
             delay.ringing_blocks -= 1;
 
-            delay.ring.copy_within(written, ring_samples + write_index);
-            add_reflections(
-                arch,
-                field,
-                &delay.ring[next_index..],
-                ring_samples,
-                &delay.reflections,
-            );
+            if write_index == 0 {
+                delay.ring.copy_within(written, ring_samples);
+            }
+            add_reflections(arch, field, &delay.ring, next_index, &delay.reflections);
         }
         self.write_index = next_index;
     }
@@ -129,18 +125,27 @@ impl EarlyReflections {
 }
 
 kernel! {
-    /// Adds each reflection of the block that starts at `now` in `line` to every channel of `field`.
+    /// Adds each reflection of the block that starts at `now` in the ring `line` to every channel of `field`.
     fn add_reflections<'a>(simd, field: &'a mut [f32], line: &'a [f32], now: usize, reflections: &'a [Reflection]) {
         // So many sums stay in the registers, and each sample and gain is then loaded once for several.
         const CHANNELS: usize = 3;
         const ROWS: usize = 4;
         let block_rows = rows(field).len() / channel_count(ORDER);
+        let ring_samples = line.len() - block_rows * LANES;
+
+        // Each tap's block is found once, for all the passes below.
+        let mut taps: [(&[Row], _); REFLECTIONS] = [(&[], [0.0; _]); _];
+        for (tap, &Reflection { delay_samples, gains }) in taps.iter_mut().zip(reflections) {
+            let start = now + if now < delay_samples { ring_samples } else { 0 } - delay_samples;
+            *tap = (&rows(&line[start..])[..block_rows], gains);
+        }
+        let taps = &taps[..reflections.len()];
 
         for (group, channels) in rows_mut(field).chunks_exact_mut(CHANNELS * block_rows).enumerate() {
             for first in (0..block_rows).step_by(ROWS) {
                 let mut sums = [[simd.splat(0.0); ROWS]; CHANNELS];
-                for Reflection { delay_samples, gains } in reflections {
-                    let delayed = &rows(&line[now + first * LANES - delay_samples..])[..ROWS];
+                for (delayed, gains) in taps {
+                    let delayed = &delayed[first..first + ROWS];
                     let gains = &gains[group * CHANNELS..][..CHANNELS];
                     for (index, row) in delayed.iter().enumerate() {
                         for (sums, &gain) in sums.iter_mut().zip(gains) {
