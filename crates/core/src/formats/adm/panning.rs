@@ -187,6 +187,10 @@ impl Panning {
 
 /// The same as [`Panning::locked_point`], for a polar position.
 pub fn locked_direction(block: &Node, wanted: Direction) -> Direction {
+    // Few blocks are locked, and the search takes longer than reading one does.
+    if !is_within_lock(block, 0.0) {
+        return wanted;
+    }
     let distance = |&index: &usize| (vector(nominal_direction(index)) - vector(wanted)).norm();
     let candidates = speaker_indices().filter(|index| is_within_lock(block, distance(index)));
     candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(wanted, direction)
