@@ -7,6 +7,7 @@ mod chunk;
 mod compressed;
 mod container;
 mod decoder;
+mod deinterleave;
 mod ffmpeg;
 mod flac_writer;
 mod header_field;

@@ -1,15 +1,17 @@
 //! Decodes interleaved integer and floating-point samples, as WAV and CAF hold them.
 
 use super::decoder::{Decoder, OpenedAudio};
+use super::deinterleave::{deinterleave, from_24_bit};
 use super::info::AudioInfo;
+use crate::dsp::kernels;
 use crate::error::{Result, fail};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
 const BLOCK_FRAMES: u64 = 2048;
 
-/// A line of each of so many frames stays in the nearest cache, for the channels after the first.
-const TILE_FRAMES: usize = 128;
+/// About so many samples are read and decoded at a time, so that they stay in the caches.
+const TILE_SAMPLES: usize = 16_384;
 
 const FULL_SCALE_8_BIT: f32 = 128.0;
 const FULL_SCALE_16_BIT: f32 = 32_768.0;
@@ -42,8 +44,10 @@ struct PcmDecoder {
     frame_bytes: u64,
     frame_count: u64,
     frames_left: u64,
-    /// The current block, before decoding.
+    /// The current tile, before decoding.
     bytes: Vec<u8>,
+    /// The same, decoded.
+    frames: Vec<f32>,
 }
 
 /// Completes `info` with the length and the sample format, and seeks to the first sample.
@@ -85,6 +89,7 @@ pub fn open(
         frame_count,
         frames_left: frame_count,
         bytes: Vec::new(),
+        frames: Vec::new(),
     };
     Ok(OpenedAudio { info, decoder: Box::new(decoder) })
 }
@@ -94,21 +99,23 @@ impl Decoder for PcmDecoder {
         let frame_count = self.frames_left.min(BLOCK_FRAMES) as usize;
         self.frames_left -= frame_count as u64;
 
-        let sample_bytes = self.encoding.sample_bytes;
-        let block_bytes = frame_count * channels.len() * sample_bytes;
-        self.bytes.resize(block_bytes, 0);
-        self.file.read_exact(&mut self.bytes)?;
-
-        if self.encoding.is_big_endian {
-            for sample in self.bytes.chunks_exact_mut(sample_bytes) {
-                sample.reverse();
-            }
-        }
-
         for channel in channels.iter_mut() {
             channel.resize(frame_count, 0.0);
         }
-        decode_little_endian(&self.bytes, self.encoding, channels);
+
+        let sample_bytes = self.encoding.sample_bytes;
+        let tile_frames = TILE_SAMPLES.div_ceil(channels.len());
+        for first in (0..frame_count).step_by(tile_frames) {
+            self.frames.resize(tile_frames.min(frame_count - first) * channels.len(), 0.0);
+            self.bytes.resize(self.frames.len() * sample_bytes, 0);
+            self.file.read_exact(&mut self.bytes)?;
+
+            if self.encoding.is_big_endian {
+                self.bytes.chunks_exact_mut(sample_bytes).for_each(<[u8]>::reverse);
+            }
+            decode_little_endian(&self.bytes, self.encoding, &mut self.frames);
+            deinterleave(kernels::detect(), channels, first, &self.frames);
+        }
         Ok(())
     }
 
@@ -120,42 +127,33 @@ impl Decoder for PcmDecoder {
     }
 }
 
-/// Fills `channels`, scaling integers so that full scale is 1.
-fn decode_little_endian(bytes: &[u8], encoding: Encoding, channels: &mut [Vec<f32>]) {
+/// Fills `samples`, scaling integers so that full scale is 1.
+fn decode_little_endian(bytes: &[u8], encoding: Encoding, samples: &mut [f32]) {
     // Flipping the top bit turns offset binary into two's complement.
     let sign_flip = if encoding.is_8_bit_unsigned { 0x80 } else { 0 };
 
     match (encoding.is_float, encoding.sample_bytes) {
-        (true, 4) => deinterleave(bytes, channels, f32::from_le_bytes),
-        (true, _) => deinterleave(bytes, channels, |bytes| f64::from_le_bytes(bytes) as f32),
-        (false, 1) => deinterleave(bytes, channels, |[byte]: [u8; 1]| {
+        (true, 4) => convert_each(bytes, samples, f32::from_le_bytes),
+        (true, _) => convert_each(bytes, samples, |bytes| f64::from_le_bytes(bytes) as f32),
+        (false, 1) => convert_each(bytes, samples, |[byte]: [u8; 1]| {
             f32::from((byte ^ sign_flip) as i8) / FULL_SCALE_8_BIT
         }),
-        (false, 2) => deinterleave(bytes, channels, |bytes| {
+        (false, 2) => convert_each(bytes, samples, |bytes| {
             f32::from(i16::from_le_bytes(bytes)) / FULL_SCALE_16_BIT
         }),
-        (false, 3) => deinterleave(bytes, channels, |[low, middle, high]| {
-            i32::from_le_bytes([0, low, middle, high]) as f32 / FULL_SCALE_32_BIT
-        }),
-        (false, _) => deinterleave(bytes, channels, |bytes| {
+        (false, 3) => from_24_bit(kernels::detect(), samples, bytes),
+        (false, _) => convert_each(bytes, samples, |bytes| {
             i32::from_le_bytes(bytes) as f32 / FULL_SCALE_32_BIT
         }),
     }
 }
 
-fn deinterleave<const SAMPLE_BYTES: usize>(
+fn convert_each<const SAMPLE_BYTES: usize>(
     bytes: &[u8],
-    channels: &mut [Vec<f32>],
+    samples: &mut [f32],
     convert: impl Fn([u8; SAMPLE_BYTES]) -> f32,
 ) {
-    let (interleaved, count) = (bytes.as_chunks().0, channels.len());
-    for (tile, frames) in interleaved.chunks(TILE_FRAMES * count).enumerate() {
-        for (index, channel) in channels.iter_mut().enumerate() {
-            for (sample, frame) in
-                channel[tile * TILE_FRAMES..].iter_mut().zip(frames.chunks_exact(count))
-            {
-                *sample = convert(frame[index]);
-            }
-        }
+    for (sample, &bytes) in samples.iter_mut().zip(bytes.as_chunks().0) {
+        *sample = convert(bytes);
     }
 }
