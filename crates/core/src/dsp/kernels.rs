@@ -177,6 +177,16 @@ kernel! {
     }
 }
 
+/// Asks for samples that will soon be needed. It is only a hint, which only x86 gets.
+#[inline(always)]
+pub fn prefetch(arch: Arch, samples: &[f32]) {
+    match arch {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V3(set) => super::vector::InstructionSet::prefetch(set, rows(samples)),
+        _ => _ = samples,
+    }
+}
+
 /// The best instruction set of this processor.
 pub fn detect() -> Arch {
     Arch::new()

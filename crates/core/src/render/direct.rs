@@ -102,6 +102,10 @@ impl DirectFilters {
         }
     }
 
+    pub fn is_changing(&self) -> bool {
+        self.is_changing
+    }
+
     /// Adds a span of `input` to whichever mixer is the cheaper. Designs whichever filters are missing.
     #[inline]
     pub fn convolve(

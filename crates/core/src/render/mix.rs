@@ -287,9 +287,15 @@ impl Mix {
         // All of a voice's work is done in one visit, while its memory is in the nearest cache. Every
         // other round goes backward, and so starts with the voices that the caches still hold.
         self.is_backward = !self.is_backward;
-        for turn in 0..voices.len() {
-            let index = if self.is_backward { voices.len() - 1 - turn } else { turn };
+        let (count, is_backward) = (voices.len(), self.is_backward);
+        let index_at = |turn: usize| if is_backward { count - 1 - turn } else { turn };
+        for turn in 0..count {
+            let index = index_at(turn);
             let voice = &mut voices[index];
+            // A moving voice takes long enough for the next one's input to come from another core.
+            if voice.filters.is_changing() && turn + 1 < count {
+                kernels::prefetch(self.arch, samples_of(index_at(turn + 1)));
+            }
             voice.peak =
                 voice.peak.max(voice.input.write(self.arch, span.start, samples_of(index)));
             if voice.input.is_silent() {
