@@ -135,12 +135,25 @@ fn engines() {
         setup
     });
 
-    println!("| Block, 9.1.6 | FFT | IIR |\n|---|---|---|");
-    for block_samples in [4, 8, 16, 32, 64, 128, 512] {
-        let scene = Scene { sources: 16, has_bed: true, block_samples, ..Scene::default() };
-        let [mut fft, mut iir] = [&fft, &iir].map(|setup| AuricleRenderer::new(setup, scene));
-        let [fft, iir] = cpu_percent([&mut fft, &mut iir]);
-        println!("| {block_samples} | {fft:.2}% | {iir:.2}% |");
+    println!(
+        "| FFT, and IIR, at a block of | 16 | 32 | 64 | 128 | 512 |\n|---|---|---|---|---|---|"
+    );
+    let bed = Scene { sources: 16, has_bed: true, ..Scene::default() };
+    for (title, scene) in [
+        ("9.1.6", bed),
+        ("9.1.6, head turning", Scene { is_head_turning: true, ..bed }),
+        ("9.1.6 at 96 kHz", Scene { rate_hz: 96e3, ..bed }),
+        ("9.1.6 at 192 kHz", Scene { rate_hz: 192e3, ..bed }),
+        ("64 still sources", Scene::default()),
+        ("64 moving sources", Scene { moving: 64, ..Scene::default() }),
+    ] {
+        let cells = [16, 32, 64, 128, 512].map(|block_samples| {
+            let scene = Scene { block_samples, ..scene };
+            let [mut fft, mut iir] = [&fft, &iir].map(|setup| AuricleRenderer::new(setup, scene));
+            let [fft, iir] = cpu_percent([&mut fft, &mut iir]);
+            format!("{fft:.2}, {iir:.2}")
+        });
+        println!("| {title} | {} |", cells.join(" | "));
     }
 
     println!();
