@@ -2,6 +2,7 @@
 //!
 //! A spectrum is its real parts followed by its imaginary parts, each of whole rows.
 
+use super::buffer::LANES;
 use super::vector::{Row, rows, rows_mut};
 use pulp::Arch;
 
@@ -91,16 +92,19 @@ kernel! {
     /// `sum[n] += Σ taps[k] * input[n + k]`: a direct-form FIR filter, with its taps last first.
     ///
     /// `input` is at least `taps.len() - 1` samples longer than `sum`.
-    pub fn add_filtered<'a>(_simd, sum: &'a mut [f32], input: &'a [f32], taps: &'a [f32]) {
-        const RUN: usize = 16;
+    pub fn add_filtered<'a>(simd, sum: &'a mut [f32], input: &'a [f32], taps: &'a [f32]) {
+        const RUN: usize = 2 * LANES;
         let (runs, rest) = sum.as_chunks_mut::<RUN>();
 
         for (index, run) in runs.iter_mut().enumerate() {
-            let mut total = *run;
-            for (tap, window) in taps.iter().zip(input[index * RUN..].array_windows::<RUN>()) {
-                total = std::array::from_fn(|lane| total[lane] + tap * window[lane]);
+            let mut totals = [simd.load(&rows(run)[0]), simd.load(&rows(run)[1])];
+            for (&tap, window) in taps.iter().zip(input[index * RUN..].array_windows::<RUN>()) {
+                // Unfused, as the rest is below, so that a sample does not depend on where a call ends.
+                for (total, row) in totals.iter_mut().zip(rows(window)) {
+                    *total = *total + simd.splat(tap) * simd.load(row);
+                }
             }
-            *run = total;
+            run.copy_from_slice([totals[0].row(), totals[1].row()].as_flattened());
         }
 
         for (index, sum) in rest.iter_mut().enumerate() {
