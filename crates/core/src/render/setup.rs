@@ -13,7 +13,7 @@ named_enum! {
         /// : convolution with the HRTFs of each source's own direction.
         #[default]
         Fft = "fft", "FFT";
-        /// : recursive filters on virtual speakers, which cost less in very short blocks.
+        /// : recursive filters on virtual speakers, which cost less in short blocks at high rates.
         Iir = "iir", "IIR";
     }
 }
