@@ -28,7 +28,7 @@ const TONE_HELP: &str =
 const IGNORE_MODES_HELP: &str = "Plays every input as Mid, as some streaming services do.";
 const PLOT_HEIGHT: f32 = 150.0;
 const ENGINE_HELP: &str =
-    "FFT is the more exact, and usually the lighter. IIR saves CPU in very short buffers at 96 kHz and up.";
+    "FFT is the more exact. IIR uses less CPU in very short buffers at 96 kHz and up.";
 
 pub fn read_room(path: &Path) -> Result<FileOutcome> {
     MeasuredRoom::load(path, None).map(FileOutcome::Room)
