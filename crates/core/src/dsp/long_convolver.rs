@@ -6,8 +6,8 @@
 
 use super::buffer::Buffer;
 use super::kernels;
+use super::long_products::{self, Filters, History, TILE_FLOATS};
 use super::split_fft::SplitFft;
-use super::tiles::{self, TILE_FLOATS};
 use pulp::Arch;
 use std::ops::Range;
 
@@ -35,14 +35,13 @@ struct Stage {
     fft: SplitFft,
     /// The last whole partition of input, then the one being collected.
     window: Buffer,
-    /// The frequency-domain delay line: `[tile][slot]`, a ring of the input's last spectra.
-    spectra: Buffer,
-    newest_slot: usize,
-    /// `[tile][channel][partition]`, in the order in which they are read.
-    filters: Buffer,
-    /// The products so far: `[tile][channel]`.
+    history: History,
+    filters: Filters,
+    /// The products so far: a spectrum for each channel.
     sums: Buffer,
-    /// One whole spectrum, on its way to or from the tiles.
+    /// The same, for the next window.
+    next_sums: Buffer,
+    /// One whole spectrum, on its way to the tiles.
     spectrum: Buffer,
     /// A partition of samples for each channel.
     playing: Buffer,
@@ -62,17 +61,16 @@ impl Stage {
         let fft_size = 2 * partition_samples;
         let (mut fft, mut spectrum) = (SplitFft::new(fft_size), Buffer::new(fft_size));
 
-        let filter_count = responses.len() * partitions;
-        let mut filters = Buffer::new(filter_count * fft_size);
-        for index in 0..filter_count {
-            let response = &responses[index / partitions];
-            let start = taps.start + index % partitions * partition_samples;
-            let end = taps.end.min(start + partition_samples).min(response.len());
-            fft.forward(response.get(start..end).unwrap_or(&[]), &mut spectrum);
+        let mut filters = Filters::new(responses.len(), partitions, fft_size);
+        for (channel, response) in responses.iter().enumerate() {
+            for (partition, start) in taps.clone().step_by(partition_samples).enumerate() {
+                let end = taps.end.min(start + partition_samples).min(response.len());
+                fft.forward(response.get(start..end).unwrap_or(&[]), &mut spectrum);
 
-            // The transforms do not scale, so the filters do.
-            spectrum.iter_mut().for_each(|value| *value *= fft.scale());
-            tiles::scatter(&spectrum, &mut filters[index * TILE_FLOATS..], filter_count);
+                // The transforms do not scale, so the filters do.
+                spectrum.iter_mut().for_each(|value| *value *= fft.scale());
+                filters.set(channel, partition, &spectrum);
+            }
         }
 
         Self {
@@ -80,10 +78,10 @@ impl Stage {
             partitions,
             fft,
             window: Buffer::new(fft_size),
-            spectra: Buffer::new(partitions * fft_size),
-            newest_slot: 0,
+            history: History::new(partitions, fft_size),
             filters,
             sums: Buffer::new(responses.len() * fft_size),
+            next_sums: Buffer::new(responses.len() * fft_size),
             spectrum,
             playing: Buffer::new(responses.len() * partition_samples),
             computing: Buffer::new(responses.len() * partition_samples),
@@ -105,16 +103,7 @@ impl Stage {
             self.begin_partition();
         }
 
-        // Keep the share of the work that is done level with the share of the time that has passed.
-        let tile_count = self.spectrum.len() / TILE_FLOATS;
-        let total_tasks = tile_count + channels;
-        let total_cost =
-            tile_count * (TRANSFORM_COST + channels * (self.partitions + TRANSFORM_COST));
-        while self.cost_done * partition_blocks < total_cost * (self.blocks_done + 1)
-            && self.tasks_done < total_tasks
-        {
-            self.run_next_task(arch, tile_count, channels);
-        }
+        self.catch_up(arch, channels, partition_blocks);
 
         // A stage of one-block partitions has just done all of its work, and plays it at once.
         let results = if partition_blocks == 1 { &self.computing } else { &self.playing };
@@ -124,54 +113,50 @@ impl Stage {
         }
     }
 
+    /// Keeps the share of the work that is done level with the share of the time that has passed.
+    fn catch_up(&mut self, arch: Arch, channels: usize, partition_blocks: usize) {
+        let tile_count = self.spectrum.len() / TILE_FLOATS;
+        let (tile_cost, transform_cost) = (channels * self.partitions, TRANSFORM_COST * tile_count);
+        let total_cost = tile_count * tile_cost + (1 + channels) * transform_cost;
+        let cost_due = (total_cost * (self.blocks_done + 1)).div_ceil(partition_blocks);
+
+        if self.tasks_done < tile_count {
+            let tiles_due = cost_due.saturating_sub(self.cost_done).div_ceil(tile_cost);
+            let tiles = self.tasks_done..tile_count.min(self.tasks_done + tiles_due);
+            self.tasks_done = tiles.end;
+            self.cost_done += tiles.len() * tile_cost;
+            let Self { sums, next_sums, history, filters, .. } = self;
+            long_products::multiply(arch, sums, next_sums, history, filters, tiles);
+        }
+
+        while self.cost_done < cost_due && self.tasks_done < tile_count + channels {
+            self.transform_back(self.tasks_done - tile_count);
+            self.tasks_done += 1;
+            self.cost_done += transform_cost;
+        }
+    }
+
     /// Transforms the window that has just filled, and starts playing the finished results.
     fn begin_partition(&mut self) {
-        self.newest_slot = (self.newest_slot + self.partitions - 1) % self.partitions;
         self.fft.forward(&self.window, &mut self.spectrum);
-        tiles::scatter(
-            &self.spectrum,
-            &mut self.spectra[self.newest_slot * TILE_FLOATS..],
-            self.partitions,
-        );
+        self.history.push(&self.spectrum);
         self.window.copy_within(self.partition_samples.., 0);
 
         std::mem::swap(&mut self.playing, &mut self.computing);
+        std::mem::swap(&mut self.sums, &mut self.next_sums);
         self.tasks_done = 0;
         self.cost_done = TRANSFORM_COST * self.spectrum.len() / TILE_FLOATS;
     }
 
-    #[inline]
-    fn run_next_task(&mut self, arch: Arch, tile_count: usize, channels: usize) {
-        if let Some(channel) = self.tasks_done.checked_sub(tile_count) {
-            tiles::take(
-                arch,
-                &mut self.spectrum,
-                &mut self.sums[channel * TILE_FLOATS..],
-                channels,
-            );
-            // Overlap-save: the first half is aliased, and is dropped.
-            let samples = &self.fft.inverse(&self.spectrum)[self.partition_samples..];
-            self.computing[channel * self.partition_samples..][..self.partition_samples]
-                .copy_from_slice(samples);
-            self.cost_done += TRANSFORM_COST * tile_count;
-        } else {
-            let tile_of = |count: usize| {
-                self.tasks_done * count * TILE_FLOATS..(self.tasks_done + 1) * count * TILE_FLOATS
-            };
-            let filters = &self.filters[tile_of(channels * self.partitions)];
-            tiles::add_products(
-                arch,
-                &mut self.sums[tile_of(channels)],
-                &self.spectra[tile_of(self.partitions)],
-                self.newest_slot,
-                filters,
-            );
-            self.cost_done += channels * self.partitions;
-        }
-        self.tasks_done += 1;
+    fn transform_back(&mut self, channel: usize) {
+        let length = self.partition_samples;
+        // Overlap-save: the first half is aliased, and is dropped.
+        let samples = &self.fft.inverse(&self.sums[channel * 2 * length..][..2 * length])[length..];
+        self.computing[channel * length..][..length].copy_from_slice(samples);
     }
 
     fn restart_schedule(&mut self) {
+        self.history.restart_turns();
         self.blocks_done = 0;
         self.tasks_done = 0;
         self.cost_done = 0;
@@ -179,8 +164,9 @@ impl Stage {
 
     fn clear_audio(&mut self) {
         self.window.fill(0.0);
-        self.spectra.fill(0.0);
+        self.history.clear();
         self.sums.fill(0.0);
+        self.next_sums.fill(0.0);
         self.playing.fill(0.0);
         self.computing.fill(0.0);
     }
@@ -259,14 +245,17 @@ mod tests {
     #[test]
     fn it_is_direct_convolution_through_every_stage_and_after_a_rest() {
         let mut random = fastrand::Rng::with_seed(6);
-        for length in [20, 400, 2800, 12_001] {
+        let lengths = [20, 50, 400, 600, 2800, 12_001];
+        for (length, arch) in
+            lengths.into_iter().flat_map(|n| [(n, kernels::detect()), (n, Arch::Scalar)])
+        {
             let responses = [length, length / 2]
                 .map(|length| (0..length).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
             let input: Vec<_> = (0..56_000)
                 .map(|n| if (6000..36_003).contains(&n) { 0.0 } else { random.f32() - 0.5 })
                 .collect();
 
-            let mut convolver = LongConvolver::new(&responses, 32);
+            let mut convolver = LongConvolver { arch, ..LongConvolver::new(&responses, 32) };
             for (index, block) in input.chunks_exact(32).enumerate() {
                 let mut output = [0.0; 64];
                 convolver.step(block, &mut output);
@@ -279,6 +268,30 @@ mod tests {
                     assert!((actual - expected).abs() < 2e-4, "{length} taps, sample {now}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn after_a_reset_it_plays_as_a_new_one_however_long_it_had_rested() {
+        let mut random = fastrand::Rng::with_seed(9);
+        let [response, input] =
+            [1500, 3200].map(|length| (0..length).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
+        let play = |convolver: &mut LongConvolver, input: &[f32]| {
+            let mut output = vec![0.0; input.len()];
+            input
+                .chunks(32)
+                .zip(output.chunks_mut(32))
+                .for_each(|(input, output)| convolver.step(input, output));
+            output
+        };
+
+        let mut convolver = LongConvolver::new(&[response], 32);
+        let first = play(&mut convolver, &input);
+        for rest_blocks in 0..100 {
+            play(&mut convolver, &input[..32 * (rest_blocks % 17)]);
+            play(&mut convolver, &vec![0.0; 32 * rest_blocks]);
+            convolver.reset();
+            assert!(play(&mut convolver, &input) == first, "after {rest_blocks} blocks");
         }
     }
 }

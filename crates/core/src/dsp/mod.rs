@@ -16,14 +16,15 @@ pub(crate) mod lane_filter;
 mod level;
 pub mod limiter;
 pub mod long_convolver;
+mod long_products;
 pub mod loudness;
 pub mod minimum_phase;
 pub mod random;
 pub mod resample;
 pub(crate) mod short_convolver;
+mod short_products;
 pub mod split_fft;
 pub mod state_space;
-mod tiles;
 pub mod vector;
 #[cfg(target_arch = "x86_64")]
 mod vector_avx;

@@ -7,7 +7,7 @@ use super::buffer::Buffer;
 use super::convolver::{Input, Partitioning, Span};
 use super::kernels;
 use super::split_fft::SplitFft;
-use super::tiles::{self, TILE_FLOATS};
+use super::short_products::{self, TILE_FLOATS};
 use crate::space::ears::{Ear, Ears};
 use pulp::Arch;
 
@@ -101,7 +101,7 @@ impl ShortMixer {
         for step in steps {
             let slot = self.transform(input, path, step, 0);
             let sums = &mut self.sums[2 * step * TILE_FLOATS..][..2 * TILE_FLOATS];
-            tiles::add_products(self.arch, sums, &path.spectra, slot, &path.filter);
+            short_products::add_products(self.arch, sums, &path.spectra, slot, &path.filter);
         }
         path.next_step = Some(self.first_step + (span.end / STEP_SAMPLES) as u64);
     }

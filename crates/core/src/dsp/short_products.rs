@@ -1,4 +1,4 @@
-//! Spectra in tiles of 32 bins, whose sums over a filter's partitions stay in the registers.
+//! The products of the short convolver: spectra of 32 bins, whose sums over a filter's partitions stay in the registers.
 
 use super::kernels::kernel;
 use super::split_fft::LEAF_SAMPLES;
@@ -6,35 +6,9 @@ use super::vector::{Row, rows, rows_mut};
 
 /// A tile is laid out as the spectrum of the shortest transform: real parts, then imaginary parts.
 pub const TILE_FLOATS: usize = LEAF_SAMPLES;
-const PART_FLOATS: usize = TILE_FLOATS / 2;
 const PART_ROWS: usize = 4;
 
 type Tile = [Row; 2 * PART_ROWS];
-
-/// Copies a spectrum into every `stride`th tile of `tiles`.
-pub fn scatter(spectrum: &[f32], tiles: &mut [f32], stride: usize) {
-    let (re, im) = spectrum.split_at(spectrum.len() / 2);
-    let parts = re.as_chunks::<PART_FLOATS>().0.iter().zip(im.as_chunks().0);
-    for (tile, (&re, &im)) in
-        tiles.as_chunks_mut::<TILE_FLOATS>().0.iter_mut().step_by(stride).zip(parts)
-    {
-        tile.copy_from_slice([re, im].as_flattened());
-    }
-}
-
-kernel! {
-    /// Undoes [`scatter`], and leaves those tiles at zero.
-    pub fn take<'a>(_simd, spectrum: &'a mut [f32], tiles: &'a mut [f32], stride: usize) {
-        let (re, im) = spectrum.split_at_mut(spectrum.len() / 2);
-        let parts = re.chunks_exact_mut(PART_FLOATS).zip(im.chunks_exact_mut(PART_FLOATS));
-        for (index, (re, im)) in parts.enumerate() {
-            let tile = &mut tiles[index * stride * TILE_FLOATS..][..TILE_FLOATS];
-            re.copy_from_slice(&tile[..PART_FLOATS]);
-            im.copy_from_slice(&tile[PART_FLOATS..]);
-            tile.fill(0.0);
-        }
-    }
-}
 
 kernel! {
     /// `sums[c] += Σ ring[(newest + p) % P] * filters[c][p]`, for each tile `c` of `sums`, over the `P`
