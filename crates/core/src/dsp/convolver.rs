@@ -11,7 +11,7 @@
 use super::blend::{self, BlendedSpectrum};
 use super::buffer::Buffer;
 use super::kernels;
-use super::split_fft::SplitFft;
+use super::split_fft::{SplitFft, Window};
 use crate::space::ears::{Ear, Ears};
 use pulp::Arch;
 use std::ops::Range;
@@ -23,7 +23,7 @@ pub struct Partitioning {
     pub block_samples: usize,
     /// How many parts a filter is cut into.
     pub partitions: usize,
-    /// More than two blocks, so that each partition has room to be delayed.
+    /// More than two blocks, so that each partition has room to be delayed: see [`Window`].
     pub fft_size: usize,
 }
 
@@ -93,16 +93,13 @@ impl Partitioning {
     }
 }
 
-/// More would copy less, but take more of the caches.
-const BLOCKS_PER_COPY: usize = 3;
-
 /// One input's recent past.
 #[derive(Debug)]
 pub struct Input {
-    /// The window moves along it, and is copied back to the start only when it reaches the end.
+    /// A ring of the blocks of one window.
     samples: Buffer,
-    /// The samples of one transform; the current block is at the end.
-    window: Range<usize>,
+    /// Where each is, oldest first.
+    block_starts: [usize; 3],
     /// The frequency-domain delay line: a ring of the spectra of the last `partitions` windows.
     /// Empty with a single partition.
     spectra: Buffer,
@@ -120,10 +117,8 @@ impl Input {
     pub fn new(partitioning: Partitioning) -> Self {
         let slots = if partitioning.partitions > 1 { partitioning.partitions } else { 0 };
         Self {
-            samples: Buffer::new(
-                partitioning.fft_size + (BLOCKS_PER_COPY - 1) * partitioning.block_samples,
-            ),
-            window: 0..partitioning.fft_size,
+            samples: Buffer::new(3 * partitioning.block_samples),
+            block_starts: [0, 1, 2].map(|block| block * partitioning.block_samples),
             spectra: Buffer::new(slots * partitioning.fft_size),
             newest_slot: 0,
             ringing_blocks: 0,
@@ -145,7 +140,7 @@ impl Input {
             return 0.0;
         }
 
-        let start = self.window.end - self.partitioning.block_samples + offset;
+        let start = self.block_starts[2] + offset;
         let peak =
             kernels::copy_audible(arch, &mut self.samples[start..start + samples.len()], samples);
         if peak > 0.0 {
@@ -157,13 +152,21 @@ impl Input {
     /// The current block. Only what has been written of it is valid.
     #[inline]
     pub fn block(&self) -> &[f32] {
-        &self.window()[self.partitioning.overlap_samples()..]
+        &self.samples[self.block_starts[2]..][..self.partitioning.block_samples]
     }
 
     /// The past that a filter reaches, and then the current block.
-    #[inline]
-    pub(super) fn window(&self) -> &[f32] {
-        &self.samples[self.window.clone()]
+    #[inline(always)]
+    fn window(&self) -> Window<'_> {
+        window_of(&self.samples, self.block_starts, self.partitioning.block_samples)
+    }
+
+    /// Samples that start `age_samples` before the current block's end, and lie within one block.
+    #[inline(always)]
+    pub(super) fn recent(&self, age_samples: usize, length: usize) -> &[f32] {
+        let end = self.block_starts[2] + self.partitioning.block_samples;
+        let start = if age_samples > end { end + self.samples.len() } else { end } - age_samples;
+        &self.samples[start..][..length]
     }
 
     /// Whether it adds nothing through any filter, and so can be skipped.
@@ -172,7 +175,7 @@ impl Input {
         self.ringing_blocks == 0
     }
 
-    /// Slides the window on by one block.
+    /// Moves the window on by one block.
     #[inline(always)]
     fn next_block(&mut self) {
         match self.ringing_blocks {
@@ -180,13 +183,8 @@ impl Input {
             1 => self.reset(),
             _ => {
                 self.ringing_blocks -= 1;
-                let Partitioning { block_samples, fft_size, .. } = self.partitioning;
-                let mut start = self.window.start + block_samples;
-                if start + fft_size > self.samples.len() {
-                    self.samples.copy_within(start.., 0);
-                    start = 0;
-                }
-                self.window = start..start + fft_size;
+                let [oldest, previous, current] = self.block_starts;
+                self.block_starts = [previous, current, oldest];
                 self.newest_slot = match self.newest_slot {
                     0 => self.partitioning.partitions - 1,
                     slot => slot - 1,
@@ -199,7 +197,8 @@ impl Input {
     fn keep_spectrum(&mut self, fft: &mut SplitFft) -> impl Iterator<Item = &[f32]> {
         let size = self.partitioning.fft_size;
         let (older, newer) = self.spectra.split_at_mut(self.newest_slot * size);
-        fft.forward(&self.samples[self.window.clone()], &mut newer[..size]);
+        let window = window_of(&self.samples, self.block_starts, self.partitioning.block_samples);
+        fft.forward_window(window, &mut newer[..size]);
         newer.chunks_exact(size).chain(older.chunks_exact(size))
     }
 
@@ -209,6 +208,11 @@ impl Input {
         self.spectra.fill(0.0);
         self.ringing_blocks = 0;
     }
+}
+
+#[inline(always)]
+fn window_of(ring: &[f32], [oldest, previous, current]: [usize; 3], length: usize) -> Window<'_> {
+    [&ring[oldest..][..length], &ring[previous..][..length], &ring[current..][..length]]
 }
 
 /// What an input is heard through during one block. Filters are laid out by [`Partitioning::part`].

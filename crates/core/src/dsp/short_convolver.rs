@@ -6,8 +6,8 @@
 use super::buffer::Buffer;
 use super::convolver::{Input, Partitioning, Span};
 use super::kernels;
-use super::split_fft::SplitFft;
 use super::short_products::{self, TILE_FLOATS};
+use super::split_fft::SplitFft;
 use crate::space::ears::{Ear, Ears};
 use pulp::Arch;
 
@@ -114,9 +114,13 @@ impl ShortMixer {
             slot -= self.partitions;
         }
 
-        let window =
-            &input.window()[(self.partitions - 1 + step - age) * STEP_SAMPLES..][..TILE_FLOATS];
-        self.fft.forward(window, &mut path.spectra[slot * TILE_FLOATS..][..TILE_FLOATS]);
+        let age_samples =
+            self.partitioning.block_samples + age * STEP_SAMPLES - step * STEP_SAMPLES;
+        let halves = [
+            input.recent(age_samples + STEP_SAMPLES, STEP_SAMPLES),
+            input.recent(age_samples, STEP_SAMPLES),
+        ];
+        self.fft.forward_halves(halves, &mut path.spectra[slot * TILE_FLOATS..][..TILE_FLOATS]);
         slot
     }
 

@@ -14,6 +14,7 @@
 
 mod butterflies;
 mod passes;
+mod signal;
 mod twiddles;
 
 pub use twiddles::LEAF_SAMPLES;
@@ -28,6 +29,10 @@ use twiddles::Twiddles;
 /// The size that sources are convolved at, at 44.1 and 48 kHz.
 pub(super) const USUAL_SIZE: usize = 320;
 const USUAL_LEAVES: usize = USUAL_SIZE / LEAF_SAMPLES;
+
+/// An input's last three blocks, oldest first. A transform takes all three, or at [`USUAL_SIZE`], the
+/// last two and a half.
+pub type Window<'a> = [&'a [f32]; 3];
 
 /// A spectrum has as many floats as the transform has samples. Neither direction scales or allocates.
 #[derive(Debug)]
@@ -63,6 +68,18 @@ impl SplitFft {
         }
     }
 
+    /// Writes the spectrum of a window.
+    #[inline]
+    pub fn forward_window(&self, window: Window<'_>, spectrum: &mut [f32]) {
+        forward_window(self.arch, spectrum, window, &self.twiddles);
+    }
+
+    /// [`Self::forward`] at the shortest size, for a signal in two halves.
+    #[inline]
+    pub fn forward_halves(&self, halves: [&[f32]; 2], spectrum: &mut [f32]) {
+        forward_halves(self.arch, spectrum, halves, &self.twiddles);
+    }
+
     /// [`Self::forward`], with zeros ahead of the signal. Both together must fit into the transform.
     pub fn forward_delayed(&mut self, signal: &[f32], delay_samples: usize, spectrum: &mut [f32]) {
         self.samples[..delay_samples].fill(0.0);
@@ -71,33 +88,33 @@ impl SplitFft {
         forward(self.arch, spectrum, &self.samples, &self.twiddles);
     }
 
-    /// The spectrum of a whole `signal`, until the next call. Meanwhile it fetches the spectra that
+    /// The spectrum of a window, until the next call. Meanwhile it fetches the spectra that
     /// `upcoming` start with into the cache.
     #[inline]
-    pub fn spectrum_of(&mut self, signal: &[f32], upcoming: [&[f32]; 4]) -> &[f32] {
+    pub fn spectrum_of(&mut self, window: Window<'_>, upcoming: [&[f32]; 4]) -> &[f32] {
         match self.samples.len() {
             USUAL_SIZE => {
-                forward_ahead(self.arch, &mut self.samples, signal, upcoming, &self.twiddles)
+                forward_ahead(self.arch, &mut self.samples, window, upcoming, &self.twiddles)
             }
-            _ => forward(self.arch, &mut self.samples, signal, &self.twiddles),
+            _ => forward_window(self.arch, &mut self.samples, window, &self.twiddles),
         }
         &self.samples
     }
 
-    /// Adds the spectrum of a whole `signal`, times each of the two spectra in each of `filters`, to as
+    /// Adds the spectrum of a window, times each of the two spectra in each of `filters`, to as
     /// many spectra in `sums`. The filters are then read from memory while the transform computes.
     #[inline(always)]
-    pub fn add_products(&mut self, signal: &[f32], filters: &[&[f32]], sums: &mut [f32]) {
+    pub fn add_products(&mut self, window: Window<'_>, filters: &[&[f32]], sums: &mut [f32]) {
         let Self { twiddles, samples, arch } = self;
         match *filters {
             [filter] if samples.len() == USUAL_SIZE => {
-                forward_through_one(*arch, sums, signal, filter, samples, twiddles)
+                forward_through_one(*arch, sums, window, filter, samples, twiddles)
             }
             [first, second] if samples.len() == USUAL_SIZE => {
-                forward_through_two(*arch, sums, signal, [first, second], samples, twiddles)
+                forward_through_two(*arch, sums, window, [first, second], samples, twiddles)
             }
             _ => {
-                forward(*arch, samples, signal, twiddles);
+                forward_window(*arch, samples, window, twiddles);
                 for (sums, filter) in sums.chunks_exact_mut(2 * samples.len()).zip(filters) {
                     kernels::multiply_add(*arch, sums, samples, filter);
                 }
@@ -116,7 +133,7 @@ impl SplitFft {
 kernel! {
     fn forward<'a>(simd, spectrum: &'a mut [f32], signal: &'a [f32], twiddles: &'a Twiddles) {
         match twiddles.leaves.len() {
-            1 => forward_of(simd, spectrum, signal, twiddles, 1, Store),
+            4 => forward_of(simd, spectrum, signal, twiddles, 4, Store),
             USUAL_LEAVES => forward_of(simd, spectrum, signal, twiddles, USUAL_LEAVES, Store),
             leaves => forward_of(simd, spectrum, signal, twiddles, leaves, Store),
         }
@@ -124,21 +141,33 @@ kernel! {
 }
 
 kernel! {
-    fn forward_ahead<'a>(simd, spectrum: &'a mut [f32], signal: &'a [f32], upcoming: [&'a [f32]; 4], twiddles: &'a Twiddles) {
+    fn forward_window<'a>(simd, spectrum: &'a mut [f32], window: Window<'a>, twiddles: &'a Twiddles) {
+        forward_of(simd, spectrum, window, twiddles, twiddles.leaves.len(), Store);
+    }
+}
+
+kernel! {
+    fn forward_halves<'a>(simd, spectrum: &'a mut [f32], halves: [&'a [f32]; 2], twiddles: &'a Twiddles) {
+        forward_of(simd, spectrum, halves, twiddles, 1, Store);
+    }
+}
+
+kernel! {
+    fn forward_ahead<'a>(simd, spectrum: &'a mut [f32], window: Window<'a>, upcoming: [&'a [f32]; 4], twiddles: &'a Twiddles) {
         let sink = StoreAhead(upcoming.map(|spectrum| rows(&spectrum[..USUAL_SIZE])));
-        forward_of(simd, spectrum, signal, twiddles, USUAL_LEAVES, sink);
+        forward_of(simd, spectrum, window, twiddles, USUAL_LEAVES, sink);
     }
 }
 
 kernel! {
-    fn forward_through_one<'a>(simd, sums: &'a mut [f32], signal: &'a [f32], filter: &'a [f32], work: &'a mut [f32], twiddles: &'a Twiddles) {
-        forward_of(simd, work, signal, twiddles, USUAL_LEAVES, AddProducts::new(sums, [filter], USUAL_LEAVES));
+    fn forward_through_one<'a>(simd, sums: &'a mut [f32], window: Window<'a>, filter: &'a [f32], work: &'a mut [f32], twiddles: &'a Twiddles) {
+        forward_of(simd, work, window, twiddles, USUAL_LEAVES, AddProducts::new(sums, [filter], USUAL_LEAVES));
     }
 }
 
 kernel! {
-    fn forward_through_two<'a>(simd, sums: &'a mut [f32], signal: &'a [f32], filters: [&'a [f32]; 2], work: &'a mut [f32], twiddles: &'a Twiddles) {
-        forward_of(simd, work, signal, twiddles, USUAL_LEAVES, AddProducts::new(sums, filters, USUAL_LEAVES));
+    fn forward_through_two<'a>(simd, sums: &'a mut [f32], window: Window<'a>, filters: [&'a [f32]; 2], work: &'a mut [f32], twiddles: &'a Twiddles) {
+        forward_of(simd, work, window, twiddles, USUAL_LEAVES, AddProducts::new(sums, filters, USUAL_LEAVES));
     }
 }
 
@@ -164,15 +193,14 @@ mod tests {
                 let [signal, taps] = [size, size - 19]
                     .map(|length| (0..length).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
                 let mut fft = SplitFft { arch, ..SplitFft::new(size) };
-                let (mut filter, mut sums) = (vec![0.0; 2 * size], vec![0.0; 4 * size]);
-                fft.forward(&taps, &mut filter[size..]);
-                fft.add_products(&signal, &[&filter], &mut sums[..2 * size]);
-                fft.add_products(&signal, &[&vec![0.0; 2 * size], &filter], &mut sums);
-                let product = &sums[3 * size..];
-                assert_eq!(&sums[size..2 * size], product);
+                let (mut filter, mut product) = (vec![0.0; size], vec![0.0; size]);
+                fft.forward(&taps, &mut filter);
+                let mut spectrum = vec![0.0; size];
+                fft.forward(&signal, &mut spectrum);
+                kernels::multiply_add(arch, &mut product, &spectrum, &filter);
 
                 let scale = fft.scale();
-                for (now, actual) in fft.inverse(product).iter().enumerate() {
+                for (now, actual) in fft.inverse(&product).iter().enumerate() {
                     let earlier = |tap: usize| {
                         if tap <= now { signal[now - tap] } else { -signal[size + now - tap] }
                     };
@@ -180,6 +208,28 @@ mod tests {
                         (0..taps.len()).map(|tap| f64::from(taps[tap] * earlier(tap))).sum();
                     assert!((f64::from(scale * actual) - expected).abs() < 1e-5, "{size}, {now}");
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn a_window_in_blocks_is_filtered_as_its_samples_in_one_piece_are() {
+        let mut random = fastrand::Rng::with_seed(8);
+        for (block, size) in [(64, 192), (128, 320), (128, 384), (256, 768), (512, 1536)] {
+            for arch in [kernels::detect(), Arch::Scalar] {
+                let [samples, filter] = [3 * block, 2 * size]
+                    .map(|length| (0..length).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
+                let mut fft = SplitFft { arch, ..SplitFft::new(size) };
+                let (mut spectrum, mut expected) = (vec![0.0; size], vec![0.0; 2 * size]);
+                fft.forward(&samples[3 * block - size..], &mut spectrum);
+                kernels::multiply_add(arch, &mut expected, &spectrum, &filter);
+
+                let window = [0, 1, 2].map(|index| &samples[index * block..][..block]);
+                let mut sums = vec![0.0; 4 * size];
+                fft.add_products(window, &[&filter], &mut sums[..2 * size]);
+                fft.add_products(window, &[&vec![0.0; 2 * size], &filter], &mut sums);
+                assert_eq!(sums, expected.repeat(2), "{size}");
+                assert_eq!(fft.spectrum_of(window, [&filter; 4]), spectrum, "{size}");
             }
         }
     }

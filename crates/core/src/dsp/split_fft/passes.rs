@@ -1,6 +1,7 @@
 //! The loops of a transform. Each is short, so that the processor can overlap its rounds.
 
 use super::butterflies;
+use super::signal::Signal;
 use super::twiddles::{Factor, LEAF_ROWS, LEAF_SAMPLES, Leaf, Powers, Twiddles, radix};
 use crate::dsp::vector::{Complex, InstructionSet, Row, Vector, rows, rows_mut};
 
@@ -36,13 +37,15 @@ fn butterfly<S: InstructionSet, const IS_FORWARD: bool>(
     }
 }
 
-/// Splits every polynomial of `leaves` leaves into `RADIX` parts, or joins them. It works in place,
-/// unless there is a `source`.
+/// For a pass that works in place.
+const IN_PLACE: Option<&[f32]> = None;
+
+/// Splits every polynomial of `leaves` leaves into `RADIX` parts, or joins them.
 #[inline(always)]
-fn pass_of<S: InstructionSet, const RADIX: usize, const IS_FORWARD: bool>(
+fn pass_of<'a, S: InstructionSet, const RADIX: usize, const IS_FORWARD: bool>(
     simd: S,
     [re, im]: &mut PartsMut<'_>,
-    source: Option<Parts<'_>>,
+    source: Option<impl Signal<'a>>,
     twiddles: &[Powers],
     leaves: usize,
 ) {
@@ -50,11 +53,17 @@ fn pass_of<S: InstructionSet, const RADIX: usize, const IS_FORWARD: bool>(
     let polynomials = re.chunks_exact_mut(RADIX * stride).zip(im.chunks_exact_mut(RADIX * stride));
     for ((re, im), Powers(factors)) in polynomials.zip(twiddles) {
         for first in 0..stride {
-            let [from_re, from_im] = source.unwrap_or([re, im]);
             let mut points = [simd.splat_complex([0.0; 2]); RADIX];
             for (part, point) in points.iter_mut().enumerate() {
-                *point = simd
-                    .load_complex(&from_re[first + part * stride], &from_im[first + part * stride]);
+                *point = match source {
+                    Some(signal) => simd.load_complex(
+                        &signal.segment(part, 2 * RADIX, stride)[first],
+                        &signal.segment(RADIX + part, 2 * RADIX, stride)[first],
+                    ),
+                    None => {
+                        simd.load_complex(&re[first + part * stride], &im[first + part * stride])
+                    }
+                };
             }
 
             match &mut points[..] {
@@ -71,10 +80,10 @@ fn pass_of<S: InstructionSet, const RADIX: usize, const IS_FORWARD: bool>(
 }
 
 #[inline(always)]
-fn pass<S: InstructionSet, const IS_FORWARD: bool>(
+fn pass<'a, S: InstructionSet, const IS_FORWARD: bool>(
     simd: S,
     data: &mut PartsMut<'_>,
-    source: Option<Parts<'_>>,
+    source: Option<impl Signal<'a>>,
     twiddles: &[Powers],
     leaves: usize,
 ) {
@@ -261,31 +270,30 @@ fn lane_pass<S: InstructionSet, const IS_FORWARD: bool>(
 
 /// It works in `spectrum`, which ends up as the spectrum if the sink is [`Store`].
 #[inline(always)]
-pub fn forward_of<S: InstructionSet>(
+pub fn forward_of<'a, S: InstructionSet>(
     simd: S,
     spectrum: &mut [f32],
-    signal: &[f32],
+    signal: impl Signal<'a>,
     twiddles: &Twiddles,
     leaves: usize,
     sink: impl Sink,
 ) {
-    let (mut data, signal) = (parts_mut(spectrum, leaves), parts(signal, leaves));
+    let mut data = parts_mut(spectrum, leaves);
     if leaves > 1 {
         pass::<S, true>(simd, &mut data, Some(signal), &twiddles.passes[0][..1], leaves);
     }
     if leaves > radix(leaves) {
         for powers in &twiddles.passes[1..] {
-            pass::<S, true>(simd, &mut data, None, powers, leaves / powers.len());
+            pass::<S, true>(simd, &mut data, IN_PLACE, powers, leaves / powers.len());
         }
     }
 
-    row_pass::<S, true>(
-        simd,
-        &mut data,
-        (leaves == 1).then_some(signal),
-        &twiddles.leaves[..leaves],
-        &sink,
-    );
+    let source = if leaves == 1 {
+        Some([signal.segment(0, 2, LEAF_ROWS), signal.segment(1, 2, LEAF_ROWS)])
+    } else {
+        None
+    };
+    row_pass::<S, true>(simd, &mut data, source, &twiddles.leaves[..leaves], &sink);
     lane_pass::<S, true>(simd, &mut data, None, &twiddles.leaves[..leaves], sink);
 }
 
@@ -310,10 +318,10 @@ pub fn inverse_of<S: InstructionSet>(
 
     if leaves > radix(leaves) {
         for powers in twiddles.passes[1..].iter().rev() {
-            pass::<S, false>(simd, &mut swapped, None, powers, leaves / powers.len());
+            pass::<S, false>(simd, &mut swapped, IN_PLACE, powers, leaves / powers.len());
         }
     }
     if leaves > 1 {
-        pass::<S, false>(simd, &mut swapped, None, &twiddles.passes[0][..1], leaves);
+        pass::<S, false>(simd, &mut swapped, IN_PLACE, &twiddles.passes[0][..1], leaves);
     }
 }
