@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 /// Floats in the widest vector that the kernels use. Spectra are padded to a multiple of it.
 pub const LANES: usize = 8;
 
-const CACHE_LINE_BYTES: usize = 64;
+pub(super) const CACHE_LINE_BYTES: usize = 64;
 const CACHE_LINE_FLOATS: usize = CACHE_LINE_BYTES / size_of::<f32>();
 
 /// Floats that start on a cache line, so that no vector load straddles two.

@@ -191,6 +191,23 @@ pub fn prefetch(arch: Arch, samples: &[f32]) {
     }
 }
 
+/// Like [`prefetch`], for the first cache lines of anything.
+#[inline(always)]
+pub fn prefetch_lines<T>(arch: Arch, value: &T, lines: usize) {
+    match arch {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V3(set) => {
+            for line in 0..lines {
+                let address = std::ptr::from_ref(value)
+                    .cast::<i8>()
+                    .wrapping_add(line * super::buffer::CACHE_LINE_BYTES);
+                set.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
+            }
+        }
+        _ => _ = (value, lines),
+    }
+}
+
 /// The best instruction set of this processor.
 pub fn detect() -> Arch {
     Arch::new()

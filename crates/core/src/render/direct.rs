@@ -54,7 +54,9 @@ struct CachedFilter {
 }
 
 /// A source's filters at the start and the end of the block. They are designed only when there
-/// is something to hear, so a silent source costs nothing however it moves.
+/// is something to hear, so a silent source costs nothing however it moves. What every call reads
+/// comes first.
+#[repr(C)]
 pub struct DirectFilters {
     filters: Edges<CachedFilter>,
     /// If not, only the filter at the end is used.

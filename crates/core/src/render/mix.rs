@@ -291,11 +291,16 @@ impl Mix {
         let index_at = |turn: usize| if is_backward { count - 1 - turn } else { turn };
         for turn in 0..count {
             let index = index_at(turn);
-            let voice = &mut voices[index];
-            // A moving voice takes long enough for the next one's input to come from another core.
-            if voice.filters.is_changing() && turn + 1 < count {
-                kernels::prefetch(self.arch, samples_of(index_at(turn + 1)));
+            if turn + 1 < count {
+                let next = index_at(turn + 1);
+                kernels::prefetch_lines(self.arch, &voices[next], Voice::BUSY_LINES);
+                // A moving voice takes long enough for the next one's input to come from another core.
+                if voices[index].filters.is_changing() {
+                    kernels::prefetch(self.arch, samples_of(next));
+                }
             }
+
+            let voice = &mut voices[index];
             voice.peak =
                 voice.peak.max(voice.input.write(self.arch, span.start, samples_of(index)));
             if voice.input.is_silent() {

@@ -60,7 +60,7 @@ struct CachedSends {
 }
 
 /// Everything that the engine keeps for one input. What every call reads comes first, in few cache lines.
-#[repr(C)]
+#[repr(C, align(64))]
 pub struct Voice {
     pub input: Input,
     /// The largest sample since it was last taken.
@@ -86,6 +86,9 @@ pub struct Voice {
 }
 
 impl Voice {
+    /// The cache lines that every call reads.
+    pub const BUSY_LINES: usize = 4;
+
     pub fn new(timing: &Timing) -> Self {
         Self {
             source: Source::OFF,

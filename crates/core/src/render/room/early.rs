@@ -138,6 +138,7 @@ kernel! {
         for (tap, &Reflection { delay_samples, gains }) in taps.iter_mut().zip(reflections) {
             let start = now + if now < delay_samples { ring_samples } else { 0 } - delay_samples;
             *tap = (&rows(&line[start..])[..block_rows], gains);
+            simd.prefetch(tap.0);
         }
         let taps = &taps[..reflections.len()];
 
