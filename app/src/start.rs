@@ -32,7 +32,7 @@ pub fn systems() -> Vec<Box<dyn AudioSystem>> {
     vec![
         Box::new(Devices),
         #[cfg(target_os = "linux")]
-        Box::new(crate::jack::Jack),
+        Box::new(crate::jack::Jack::hushed()),
     ]
 }
 

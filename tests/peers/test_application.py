@@ -194,6 +194,16 @@ def through_alsa(auricle, source, sink):
     remember(auricle, routing={**ends, "channel_count": 2, "buffer_frames": 1024})
 
 
+def test_the_outputs_are_listed_without_the_libraries_complaints(auricle, server, launch):
+    through_alsa(auricle, ("mix", "Mix"), ("phones", "Phones"))
+    server.stop()
+    listing = launch(TARGET / "release/auricle", "play", "--list-devices")
+    assert listing.wait(20) == 0
+    assert "JACK" in listing.said().splitlines()
+    assert "server" not in listing.said()
+    server.start()
+
+
 def test_two_alsa_devices_are_bridged_and_each_is_taken_up_when_it_appears(auricle, server, launch):
     tone = 0.2 * np.sin(2 * np.pi * 1000 / RATE * np.arange(3 * RATE))
     mix = np.array([tone, 0 * tone], np.float32)

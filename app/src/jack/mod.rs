@@ -16,7 +16,18 @@ use patchbay::Patchbay;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub struct Jack;
+pub struct Jack(());
+
+impl Jack {
+    /// The library would print five lines at every attempt to find a server, even at those of ALSA's
+    /// JACK device.
+    pub fn hushed() -> Self {
+        if jack::jack_sys::library().is_ok() {
+            jack::set_logger(jack::LoggerType::None);
+        }
+        Self(())
+    }
+}
 
 impl AudioSystem for Jack {
     fn name(&self) -> &'static str {
@@ -38,8 +49,6 @@ impl AudioSystem for Jack {
                 "JACK is not installed; for PipeWire, install pipewire-jack",
             ));
         }
-        // The library would print five lines at every attempt.
-        jack::set_logger(jack::LoggerType::None);
         let (client, _) = Client::new("Auricle", ClientOptions::NO_START_SERVER)
             .map_err(|_| Error::new(ErrorKind::NotFound, "the JACK server is not running"))?;
 
