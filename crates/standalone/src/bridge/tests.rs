@@ -174,7 +174,7 @@ fn check_clean(input: Device, output: Device, seconds: usize) -> Simulation {
 }
 
 fn check_drift(seconds: usize) {
-    for fast_by_ppm in [200.0, -200.0] {
+    let check = |fast_by_ppm| {
         let mut simulation = check_clean(device(fast_by_ppm), device(0.0), seconds);
         let (added_s, shown_s) =
             (simulation.added_latency_s(), simulation.health.added_latency_s());
@@ -182,7 +182,11 @@ fn check_drift(seconds: usize) {
             added_s < 0.01 && (added_s - f64::from(shown_s)).abs() < 3e-4,
             "{added_s} {shown_s}"
         );
-    }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| check(200.0));
+        check(-200.0);
+    });
 }
 
 #[test]
