@@ -181,30 +181,18 @@ kernel! {
     }
 }
 
-/// Asks for samples that will soon be needed. It is only a hint, which only x86 gets.
+/// Asks for the first `bytes` of a value that will soon be needed. It is only a hint, which only x86 gets.
 #[inline(always)]
-pub fn prefetch(arch: Arch, samples: &[f32]) {
-    match arch {
-        #[cfg(target_arch = "x86_64")]
-        Arch::V3(set) => super::vector::InstructionSet::prefetch(set, rows(samples)),
-        _ => _ = samples,
-    }
-}
-
-/// Like [`prefetch`], for the first cache lines of anything.
-#[inline(always)]
-pub fn prefetch_lines<T>(arch: Arch, value: &T, lines: usize) {
+pub fn prefetch<T: ?Sized>(arch: Arch, value: &T, bytes: usize) {
     match arch {
         #[cfg(target_arch = "x86_64")]
         Arch::V3(set) => {
-            for line in 0..lines {
-                let address = std::ptr::from_ref(value)
-                    .cast::<i8>()
-                    .wrapping_add(line * super::buffer::CACHE_LINE_BYTES);
+            for offset in (0..bytes).step_by(super::buffer::CACHE_LINE_BYTES) {
+                let address = std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset);
                 set.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
             }
         }
-        _ => _ = (value, lines),
+        _ => _ = (value, bytes),
     }
 }
 

@@ -1,4 +1,5 @@
-//! The products of the short convolver: spectra of 32 bins, whose sums over a filter's partitions stay in the registers.
+//! The products of the short convolver: spectra of 32 bins, whose sums over a filter's partitions
+//! stay in the registers.
 
 use super::kernels::kernel;
 use super::split_fft::LEAF_SAMPLES;

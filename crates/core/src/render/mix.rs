@@ -293,10 +293,11 @@ impl Mix {
             let index = index_at(turn);
             if turn + 1 < count {
                 let next = index_at(turn + 1);
-                kernels::prefetch_lines(self.arch, &voices[next], Voice::BUSY_LINES);
+                kernels::prefetch(self.arch, &voices[next], Voice::BUSY_BYTES);
                 // A moving voice takes long enough for the next one's input to come from another core.
                 if voices[index].filters.is_changing() {
-                    kernels::prefetch(self.arch, samples_of(next));
+                    let samples = samples_of(next);
+                    kernels::prefetch(self.arch, samples, size_of_val(samples));
                 }
             }
 

@@ -86,8 +86,8 @@ pub struct Voice {
 }
 
 impl Voice {
-    /// The cache lines that every call reads.
-    pub const BUSY_LINES: usize = 4;
+    /// How much of it every call reads.
+    pub const BUSY_BYTES: usize = 256;
 
     pub fn new(timing: &Timing) -> Self {
         Self {
