@@ -5,6 +5,16 @@ use crate::dsp::kernels::kernel;
 use crate::dsp::vector::{Vector, rows, rows_mut};
 
 kernel! {
+    /// Converts little-endian 24-bit integers, with a full scale of 1.
+    pub fn from_24_bit<'a>(_simd, samples: &'a mut [f32], bytes: &'a [u8]) {
+        const FULL_SCALE: f32 = 2_147_483_648.0;
+        for (sample, &[low, middle, high]) in samples.iter_mut().zip(bytes.as_chunks().0) {
+            *sample = i32::from_le_bytes([0, low, middle, high]) as f32 / FULL_SCALE;
+        }
+    }
+}
+
+kernel! {
     /// Writes whole `frames` to each of `channels`, from its sample `first` on.
     pub fn deinterleave<'a>(simd, channels: &'a mut [Vec<f32>], first: usize, frames: &'a [f32]) {
         let count = channels.len();

@@ -1,9 +1,9 @@
 //! Decodes interleaved integer and floating-point samples, as WAV and CAF hold them.
 
 use super::decoder::{Decoder, OpenedAudio};
-use super::deinterleave::deinterleave;
+use super::deinterleave::{deinterleave, from_24_bit};
 use super::info::AudioInfo;
-use crate::dsp::kernels::{self, kernel};
+use crate::dsp::kernels;
 use crate::error::{Result, fail};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -148,14 +148,6 @@ fn decode_little_endian(bytes: &[u8], encoding: Encoding, samples: &mut [f32]) {
     }
 }
 
-kernel! {
-    /// The usual encoding of a master, which vectorizes only with the byte shuffles of newer processors.
-    fn from_24_bit<'a>(_simd, samples: &'a mut [f32], bytes: &'a [u8]) {
-        convert_each(bytes, samples, |[low, middle, high]| i32::from_le_bytes([0, low, middle, high]) as f32 / FULL_SCALE_32_BIT);
-    }
-}
-
-#[inline(always)]
 fn convert_each<const SAMPLE_BYTES: usize>(
     bytes: &[u8],
     samples: &mut [f32],
